@@ -1,0 +1,11 @@
+"""Settings shared by the unit tests, the doctests and nbval's kernels."""
+
+import os
+
+from hypothesis import settings
+
+# Whether the kernels were compiled before must not change what a notebook prints.
+os.environ["NOTHOT_QUIET"] = "1"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")

@@ -1,0 +1,220 @@
+"""Turn what users pass into clean values, or raise an error that says what would work."""
+
+import math
+import numbers
+import reprlib
+import secrets
+from collections.abc import Sequence
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nothot import limits
+
+Forest: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Shape: TypeAlias = tuple[int, int]
+Size: TypeAlias = int | Sequence[int]
+T = TypeVar("T")
+
+
+def _bounds(low: float, high: float) -> str:
+    if low == -math.inf:
+        return "" if high == math.inf else f" of at most {high:,}"
+    return f" of at least {low:,}" if high == math.inf else f" from {low:,} to {high:,}"
+
+
+def _scalar(value: Any) -> Any:
+    return value[()] if isinstance(value, np.ndarray) and value.ndim == 0 else value
+
+
+def refusal(name: str, wanted: str, example: Any, got: Any) -> str:
+    """Word an error: the argument, what it must be, a value that works, and what came."""
+    return f"{name} must be {wanted}, such as {name}={example}; got {reprlib.repr(got)}"
+
+
+def integer(name: str, value: Any, low: int = 0, high: float = math.inf, *, example: int) -> int:
+    """Return a whole number from `low` to `high`."""
+    value = _scalar(value)
+    message = refusal(name, f"a whole number{_bounds(low, high)}", example, value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(message)
+    if not low <= int(value) <= high:
+        raise ValueError(message)
+    return int(value)
+
+
+def number(
+    name: str,
+    value: Any,
+    low: float = 0,
+    high: float = math.inf,
+    *,
+    example: float,
+    above: bool = False,
+) -> float:
+    """Return a finite float from `low` to `high`; `above` excludes `low` itself."""
+    value = _scalar(value)
+    bounds = f" above {low}{_bounds(-math.inf, high)}" if above else _bounds(low, high)
+    message = refusal(name, f"a finite number{bounds}", example, value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(message)
+    try:
+        clean = float(value)
+    except OverflowError:
+        raise ValueError(message) from None
+    if not (math.isfinite(clean) and low <= clean <= high) or (above and clean == low):
+        raise ValueError(message)
+    return clean
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return True or False, and refuse anything that is merely truthy."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(refusal(name, "True or False", True, value))
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Sequence[str]) -> str:
+    """Return one of the named options."""
+    if not isinstance(value, str) or value not in options:
+        wanted = "one of " + ", ".join(map(repr, options))
+        raise ValueError(refusal(name, wanted, repr(options[0]), value))
+    return value
+
+
+def instance(name: str, value: Any, kind: type[T], *, example: str) -> T:
+    """Return an object of the given class."""
+    if not isinstance(value, kind):
+        raise TypeError(refusal(name, f"a {kind.__name__}", example, value))
+    return value
+
+
+def seed(value: Any) -> int:
+    """Return the seed, or a fresh one for None, so that any run can be repeated."""
+    if value is None:
+        return secrets.randbits(63)
+    return integer("seed", value, 0, 2**63 - 1, example=0)
+
+
+def pair(name: str, value: Any, *, example: str) -> tuple[Any, Any]:
+    """Return the two items of a (row, column) pair."""
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise TypeError(refusal(name, "a (row, column) pair", example, value))
+    return value[0], value[1]
+
+
+def cell(name: str, value: Any, grid: Shape) -> tuple[int, int]:
+    """Return the (row, column) of a cell on the grid."""
+    row, column = pair(name, value, example="(0, 0)")
+    return (
+        integer(f"{name}[0]", row, 0, grid[0] - 1, example=0),
+        integer(f"{name}[1]", column, 0, grid[1] - 1, example=0),
+    )
+
+
+def _within_cell_limit(name: str, cells: int) -> None:
+    if cells > limits.MAX_CELLS:
+        raise ValueError(
+            f"{name} has {cells:,} cells, above the limit of {limits.MAX_CELLS:,}; "
+            "use a grid of at most 2048 × 2048"
+        )
+
+
+def shape(size: Any) -> Shape:
+    """Return (rows, columns) for a side length or a pair."""
+    size = _scalar(size)
+    is_pair = isinstance(size, tuple | list | np.ndarray)
+    sides = pair("size", size, example="(64, 128)") if is_pair else (size, size)
+    rows, columns = (integer("size", side, 1, example=128) for side in sides)
+    _within_cell_limit("size", rows * columns)
+    return rows, columns
+
+
+def storage(what: str, size: float, remedy: str) -> None:
+    """Refuse to store `size` bytes of forests if that is above the limit."""
+    if size > limits.MAX_STORED_BYTES:
+        raise ValueError(
+            f"{what} would take {size / 2**30:,.1f} GiB, above the limit of "
+            f"{limits.MAX_STORED_BYTES / 2**30:g} GiB; {remedy}"
+        )
+
+
+def grid_array(name: str, value: Any, grid: Shape | None, *, example: str) -> NDArray[Any]:
+    """Return a non-empty 2-D array of numbers, of the shape `grid` if that is given."""
+    message = refusal(name, "a 2-D array of numbers with rows of equal length", example, value)
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError):
+        raise ValueError(message) from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(message)
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked cells; fill them first, as in {name}.filled(0)")
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(
+            f"{name} must be a 2-D array with at least one cell, such as {name}={example} "
+            f"(a line has one row); got shape {array.shape}"
+        )
+    _within_cell_limit(name, array.size)
+    if grid is not None and array.shape != grid:
+        raise ValueError(
+            f"{name} has shape {array.shape} but the grid has shape {grid}; "
+            f"give {name} the shape {grid}"
+        )
+    return array
+
+
+def every_cell(name: str, array: NDArray[Any], good: Forest, wanted: str) -> None:
+    """Name the first cell of `array` that is not `good`."""
+    if not good.all():
+        row, column = np.argwhere(~good)[0]
+        raise ValueError(
+            f"{name} must hold {wanted}; got {array[row, column]} at row {row}, column {column}"
+        )
+
+
+def forest(value: Any, grid: Shape | None = None, name: str = "forest") -> Forest:
+    """Return a new C-ordered boolean array."""
+    array = grid_array(name, value, grid, example="[[1, 0, 1]]")
+    if array.dtype != bool:
+        every_cell(name, array, (array == 0) | (array == 1), "only 0 (empty) and 1 (tree)")
+    return np.not_equal(array, 0, order="C")
+
+
+def amounts(name: str, value: Any, grid: Shape | None = None) -> Floats:
+    """Return a new C-ordered array of finite, non-negative floats."""
+    array = grid_array(name, value, grid, example="[[2, 1, 0]]").astype(float, order="C")
+    wanted = "finite numbers of at least 0, such as 0 or 0.5"
+    every_cell(name, array, np.isfinite(array) & (array >= 0), wanted)
+    return array
+
+
+def lightning(value: Any, grid: Shape | None = None, name: str = "lightning") -> Floats:
+    """Return a new array of strike probabilities from non-negative weights."""
+    weights = amounts(name, value, grid)
+    largest = weights.max()
+    if largest == 0:
+        raise ValueError(f"{name} is zero everywhere; give at least one cell a weight such as 1")
+    if largest <= 1 and abs(weights.sum() - 1) < 1e-14:
+        return weights  # Bit for bit, so that a saved game solves to the same forest.
+    weights /= largest  # First, or the sum of huge weights overflows.
+    return weights / weights.sum()
+
+
+def sample(name: str, value: Any) -> NDArray[Any]:
+    """Return a non-empty 1-D array of finite, non-negative numbers, such as fire sizes."""
+    wanted = "a non-empty list of finite numbers of at least 0"
+    message = refusal(name, wanted, "[3, 0, 12]", value)
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError):
+        raise ValueError(message) from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(message)
+    if array.ndim != 1 or array.size == 0 or not (np.isfinite(array) & (array >= 0)).all():
+        raise ValueError(message)
+    return array

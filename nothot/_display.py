@@ -1,0 +1,58 @@
+"""Show a result in a notebook as a picture with its key numbers, without matplotlib."""
+
+import base64
+import io
+from abc import ABC, abstractmethod
+from html import escape
+from typing import NamedTuple
+
+import numpy as np
+
+from nothot import palette
+from nothot._checks import Forest
+
+
+class Card(NamedTuple):
+    """What a result shows: a title, a forest, and labelled numbers that are already formatted."""
+
+    title: str
+    forest: Forest
+    numbers: dict[str, str]
+
+
+def _png(forest: Forest) -> str:
+    from PIL import Image
+
+    picture = Image.fromarray(forest.astype(np.uint8))
+    picture.putpalette(bytes.fromhex(palette.EMPTY[1:] + palette.TREE[1:]))
+    buffer = io.BytesIO()
+    picture.save(buffer, "PNG", optimize=True)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+class Shown(ABC):
+    """Gives a result its text and HTML forms. A dataclass needs `repr=False` to keep them."""
+
+    @abstractmethod
+    def _card(self) -> Card:
+        """Say what to show."""
+
+    def __repr__(self) -> str:
+        title, _, numbers = self._card()
+        return "\n".join([title, *(f"  {label}: {value}" for label, value in numbers.items())])
+
+    def _repr_html_(self) -> str:
+        title, forest, numbers = self._card()
+        rows, columns = forest.shape
+        width, height = (max(16, 256 * side // max(rows, columns)) for side in (columns, rows))
+        alt = f"A {rows} by {columns} forest, {forest.mean():.0%} of it planted (green)"
+        lines = "".join(
+            f"<div>{escape(label)}: <b>{escape(value)}</b></div>"
+            for label, value in numbers.items()
+        )
+        return (
+            '<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:center">'
+            f'<img alt="{alt}" src="data:image/png;base64,{_png(forest)}" style="width:{width}px;'
+            f'height:{height}px;image-rendering:pixelated;border:1px solid #888">'
+            f'<div><div style="margin-bottom:.4em"><b>{escape(title)}</b></div>{lines}</div></div>'
+        )

@@ -1,0 +1,111 @@
+"""Decorators that compile with numba, and fall back on plain Python where numba does not work."""
+
+import contextlib
+import functools
+import hashlib
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nothot._control import quiet
+
+Array: TypeAlias = NDArray[Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+try:
+    import numba
+    from numba.core import event
+
+    COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+except Exception:  # A broken install raises OSError, SystemError and more, not just ImportError.
+    COMPILED = False
+
+_announced: set[str] = set()
+
+if COMPILED:
+
+    class _CompileNotice(event.Listener):
+        """Says that a kernel is compiling. numba sends no event for one that is cached."""
+
+        def on_start(self, happening: Any) -> None:
+            module = happening.data["dispatcher"].py_func.__module__ or ""
+            if module.startswith("nothot.") and not _announced and not quiet():
+                _announced.add(module)
+                print("nothot: compiling its fast routines (first use only)...", file=sys.stderr)
+
+        def on_end(self, happening: Any) -> None:
+            """The notice needs no ending."""
+
+    event.register("numba:compile", _CompileNotice())
+
+
+def records(count: int, **fields: Any) -> Array:
+    """Return zeroed records whose fields read as attributes, compiled or not."""
+    layout = np.dtype(list(fields.items()), align=True)
+    return np.zeros(count, np.dtype((np.record, layout)))
+
+
+def _sources(module: str, seen: set[str]) -> bytes:
+    """The text of a kernel module and of the kernel modules that it imports."""
+    if module in seen:
+        return b""
+    seen.add(module)
+    text = Path(__file__).with_name(f"{module}.py").read_bytes()
+    imported = re.findall(rb"^from nothot\._kernels\.(\w+) import", text, re.MULTILINE)
+    return text + b"".join(_sources(name.decode(), seen) for name in imported)
+
+
+@functools.cache
+def _say_slow() -> None:
+    warnings.warn(
+        "numba is not working, so nothot runs as plain Python and is slow: keep to grids of "
+        "about 32 × 32, or run `pip install --upgrade numba`.",
+        RuntimeWarning,
+        stacklevel=1,
+    )
+
+
+def _uncompiled(function: F) -> F:
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        _say_slow()
+        with np.errstate(over="ignore"):  # Random-number mixing overflows on purpose.
+            return function(*arguments)
+
+    return cast(F, run)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    if not COMPILED:
+        return _uncompiled(function)
+    # numba's cache notices edits to the kernel's own file only. A name that depends on the
+    # imported files too keeps it from running stale helpers.
+    sources = _sources(function.__module__.rpartition(".")[2], set())
+    function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # No writable cache folder: compile in each process.
+        compiled.enable_caching()
+    return cast(F, compiled)
+
+
+def helper(function: F, inline: bool = False) -> F:
+    """Compile a function that only kernels call. It may not allocate or return arrays.
+
+    In exchange it does no reference counting, which would cost more than most helpers' work.
+    """
+    if not COMPILED:
+        return function
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+
+
+def inlined(function: F) -> F:
+    """Compile a `helper` into each of its callers: for the few lines of a hot loop."""
+    return helper(function, inline=True)

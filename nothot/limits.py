@@ -1,0 +1,14 @@
+"""The largest requests that nothot accepts. Larger ones are refused before any allocation."""
+
+#: Cells in a grid (2048 × 2048). Every cell may have its own owner, so it bounds players too.
+MAX_CELLS = 2048 * 2048
+#: Rounds of best-response dynamics, T_br.
+MAX_ROUNDS = 100_000
+#: Steps in one call of OPT, T_opt.
+MAX_STEPS = 1_000_000
+#: Strikes in one run of the SOC model.
+MAX_STRIKES = 50_000_000
+#: Runs in one sweep.
+MAX_SWEEP_RUNS = 100_000
+#: Bytes that one call may spend on stored forests: rounds, snapshots, history or a sweep's runs.
+MAX_STORED_BYTES = 2**31

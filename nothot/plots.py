@@ -1,0 +1,222 @@
+"""The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+import io
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from nothot import _checks, fire, grid, palette
+
+#: Axis labels for the columns of a sweep.
+LABELS = {
+    "players": "owners $m$",
+    "cost": "cost $c$",
+    "v": "lightning concentration $v$",
+    "fine": "fine $f$",
+    "welfare_per_cell": "welfare per cell $W/N$",
+    "yield_per_cell": "yield per cell $Y/N$",
+    "density": r"density $\rho$",
+    "correlation": "break correlation $C$",
+    "centroid": "centroid of the breaks (cells)",
+    "q90": "90th percentile of fire size (trees)",
+    "moved_welfare_per_cell": "welfare per cell, lightning moved",
+    "fragility": "fragility (welfare lost per cell)",
+}
+_SYMBOLS = {"players": "$m$", "cost": "$c$", "v": "$v$", "fine": "$f$"}
+_MARKERS = "osD^vP*X"
+
+
+def style() -> None:
+    """Give matplotlib the course's look."""
+    plt.rcParams["axes.prop_cycle"] = cycler(color=palette.SERIES)
+    plt.rc("figure", figsize=(6, 3.6), dpi=100, facecolor="white")
+    plt.rc("figure.constrained_layout", use=True)
+    plt.rc("axes.spines", top=False, right=False)
+    plt.rc("axes", titlesize=11)
+    plt.rc("legend", frameon=False, fontsize=9)
+
+
+def show(alt: str) -> None:
+    """Display the current figure in a notebook, with a description for screen readers."""
+    from IPython.display import display
+    from PIL import Image
+
+    _checks.instance("alt", alt, str, example="'Welfare falls as owners multiply.'")
+    drawn, packed = io.BytesIO(), io.BytesIO()
+    plt.savefig(drawn, format="png", dpi=130, bbox_inches="tight", facecolor="white")
+    plt.close()
+    # 256 colours look the same, and make notebooks a third of the size.
+    picture = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    picture.save(packed, "PNG", optimize=True)
+    metadata = {"image/png": {"alt": alt, "width": round(picture.width / 1.3)}}
+    display({"image/png": packed.getvalue(), "text/plain": alt}, metadata=metadata, raw=True)
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        return plt.subplots()[1]
+    return _checks.instance("ax", ax, Axes, example="plt.subplots()[1]")
+
+
+def _label_map(ax: Axes, rows: int, title: str | None) -> None:
+    ax.set(xlabel="column", ylabel="row", title=title or "")
+    for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+    if rows == 1:
+        ax.set(xlabel="cell", ylabel="", yticks=[])
+    ax.spines[:].set_visible(True)
+
+
+def _borders(owners: _checks.Ints) -> LineCollection:
+    beside = np.argwhere(owners[:, 1:] != owners[:, :-1])
+    below = np.argwhere(owners[1:] != owners[:-1])
+    lines = [[(c + 0.5, r - 0.5), (c + 0.5, r + 0.5)] for r, c in beside]
+    lines += [[(c - 0.5, r + 0.5), (c + 0.5, r + 0.5)] for r, c in below]
+    return LineCollection(lines, colors=palette.BORDER, linewidths=0.6 if len(lines) > 300 else 1.2)
+
+
+def forest(
+    forest: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    owners: int | ArrayLike | None = None,
+    burning: ArrayLike | None = None,
+    title: str | None = None,
+) -> Axes:
+    """Draw trees in green and empty cells in sand.
+
+    `owners` (a count or a map) adds blue plot borders, unless they would hide the trees.
+    `burning` is a boolean map of cells to draw in orange.
+
+    Examples
+    --------
+    >>> forest([[1, 0], [1, 1]], owners=4, title="Four owners").get_title()
+    'Four owners'
+    """
+    colors = _checks.forest(forest).astype(int)
+    shape = colors.shape[0], colors.shape[1]
+    if burning is not None:
+        colors[_checks.forest(burning, shape, "burning")] = 2
+    plots = None if owners is None else grid.owner_map(shape, owners)
+    ax = _axes(ax)
+    shades = ListedColormap([palette.EMPTY, palette.TREE, palette.FIRE])
+    ax.imshow(colors, cmap=shades, vmin=0, vmax=2, interpolation="nearest")
+    if plots is not None and plots.max() < 256:
+        ax.add_collection(_borders(plots))
+    _label_map(ax, shape[0], title)
+    return ax
+
+
+def field(
+    values: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    label: str = "",
+    title: str | None = None,
+    **image: Any,
+) -> Axes:
+    """Draw one number for each cell, such as lightning or survival, with a labelled colour bar.
+
+    Other keywords go to `imshow`.
+
+    Examples
+    --------
+    >>> field([[0.5, 0.25, 0.25]], label="chance of a strike").get_xlabel()
+    'cell'
+    """
+    array = _checks.grid_array("values", values, None, example="[[0.5, 0.25, 0.25]]")
+    ax = _axes(ax)
+    drawn = ax.imshow(array, **{"cmap": "magma", "interpolation": "nearest", **image})
+    ax.figure.colorbar(drawn, ax=ax, label=label, shrink=0.85)
+    _label_map(ax, array.shape[0], title)
+    return ax
+
+
+def tail(fires: fire.SizeDistribution | ArrayLike, ax: Axes | None = None, **line: Any) -> Axes:
+    """Draw Pr{X ≥ x} on log-log axes, from an exact distribution or a sample of fire sizes.
+
+    Other keywords go to `plot`.
+
+    Examples
+    --------
+    >>> tail([0, 1, 1, 5]).lines[0].get_ydata().tolist()
+    [0.75, 0.25]
+    """
+    if not isinstance(fires, fire.SizeDistribution):
+        sizes, counts = np.unique(_checks.sample("fires", fires), return_counts=True)
+        fires = fire.SizeDistribution(sizes, counts / counts.sum())
+    burns = fires.sizes > 0
+    ax = _axes(ax)
+    alone = {"marker": "o"} if burns.sum() == 1 else {}
+    ax.plot(fires.sizes[burns], fires.tail[burns], **{"drawstyle": "steps-pre", **alone, **line})
+    ax.set(xscale="log", yscale="log", xlabel="fire size $x$ (trees)", ylabel=r"$\Pr\{X \geq x\}$")
+    return ax
+
+
+def curves(
+    table: pd.DataFrame,
+    y: str,
+    ax: Axes | None = None,
+    *,
+    x: str = "players",
+    by: str | None = None,
+    title: str | None = None,
+    **line: Any,
+) -> Axes:
+    """Draw a column of a sweep against `x`: the mean over seeds, in a band of ± 1 s.d.
+
+    There is one curve for each value of the column `by`. Other keywords go to `plot`.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"players": [1, 1, 4, 4], "density": [0.5, 1, 0.25, 0.75]})
+    >>> curves(table, "density").lines[0].get_ydata().tolist()
+    [0.75, 0.5]
+    """
+    _checks.instance("table", table, pd.DataFrame, example="nh.data.paper()")
+    for name, column in [("y", y), ("x", x), *([] if by is None else [("by", by)])]:
+        _checks.choice(name, column, list(table.columns) or ["density"])
+    if table.empty:
+        raise ValueError("table has no rows; select settings that it holds, such as cost == 0")
+    for setting in _SYMBOLS.keys() & set(table.columns) - {x, by}:
+        if table[setting].nunique() > 1:
+            raise ValueError(
+                f"table mixes several values of {setting}; pass by={setting!r}, or select one, "
+                f'as in table.query("{setting} == {table[setting].iloc[0]}")'
+            )
+    ax = _axes(ax)
+    groups = [(None, table)] if by is None else table.groupby(by, sort=by in _SYMBOLS)
+    for index, (value, rows) in enumerate(groups):
+        look = {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4, **_look(by, value)}
+        stats = rows.groupby(x)[y].agg(["mean", "std"])
+        mean, spread = stats["mean"].to_numpy(), stats["std"].fillna(0).to_numpy()
+        (drawn,) = ax.plot(stats.index, mean, **{**look, **line})
+        ax.fill_between(
+            stats.index, mean - spread, mean + spread, color=drawn.get_color(), alpha=0.2, lw=0
+        )
+    if x == "players":
+        ticks = sorted(table[x].unique())
+        ax.set_xscale("log", base=4)
+        ax.set_xticks(ticks, [f"{m}" for m in ticks], fontsize=8)
+        ax.minorticks_off()
+    ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y), title=title or ax.get_title())
+    if by is not None:
+        ax.legend()
+    return ax
+
+
+def _look(by: str | None, value: Any) -> dict[str, Any]:
+    """The label and the fixed colour, if it has one, of one curve."""
+    if by not in _SYMBOLS:
+        return {} if by is None else {"label": str(value)}
+    color = palette.player_color(int(value)) if by == "players" else None
+    color = palette.COSTS.get(value) if by == "cost" else color
+    return {"label": f"{_SYMBOLS[by]} = {value:g}", "color": color}
