@@ -24,7 +24,7 @@ _MODULES = (
     "palette",
     "percolation",
     "plots",
-    "search",
+    "settings",
     "soc",
     "tails",
     "widgets",
@@ -34,6 +34,7 @@ _HOMES = {
     "Regret": "deviations",
     "Result": "result",
     "Settings": "settings",
+    "cell_gains": "deviations",
     "forest_of": "sweeps",
     "load": "result",
     "regret": "deviations",
@@ -44,6 +45,7 @@ __all__ = [*_HOMES, *_MODULES]
 
 if TYPE_CHECKING:
     from nothot.deviations import Regret as Regret
+    from nothot.deviations import cell_gains as cell_gains
     from nothot.deviations import regret as regret
     from nothot.equilibrium import solve as solve
     from nothot.game import Game as Game

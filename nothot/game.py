@@ -65,7 +65,7 @@ class Game:
         self._keep("owners", grid.owner_map(self.shape, players))
         self._keep("players", int(self.owners.max()) + 1)
         self._keep("cost", _checks.number("cost", cost, 0, _DEAREST, example=0.25))
-        if isinstance(fine, list | tuple) or getattr(fine, "ndim", 0):
+        if isinstance(fine, list | tuple) or np.ndim(fine) > 0:
             fines = _checks.amounts("fine", fine, self.shape)
             _checks.every_cell("fine", fines, fines <= _DEAREST, f"numbers up to {_DEAREST:,}")
             self._keep("fine", fines)

@@ -12,3 +12,7 @@ MAX_STRIKES = 50_000_000
 MAX_SWEEP_RUNS = 100_000
 #: Bytes that one call may spend on stored forests: rounds, snapshots, history or a sweep's runs.
 MAX_STORED_BYTES = 2**31
+#: The multiplier for the length of the strong search.
+MAX_EFFORT = 1000
+#: Planting attempts between two strikes of the SOC model, θ.
+MAX_THETA = 50_000_000

@@ -1,4 +1,8 @@
-"""Decorators that compile with numba, and fall back on plain Python where numba does not work."""
+"""Decorators that compile with numba, and fall back on plain Python where numba does not work.
+
+Compiled code runs without numba's reference counting, which would cost more than the work of
+most helpers. So it cannot allocate: the caller brings every array.
+"""
 
 import contextlib
 import functools
@@ -17,6 +21,8 @@ from nothot._control import quiet
 
 Array: TypeAlias = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
+#: numba makes a float of a signed plus an unsigned 64-bit integer, so widen before mixing.
+signed = cast(Callable[[Any], int], np.int64)
 
 try:
     import numba
@@ -81,6 +87,10 @@ def _uncompiled(function: F) -> F:
     return cast(F, run)
 
 
+def _compile(function: F, **options: Any) -> Any:
+    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     if not COMPILED:
@@ -89,23 +99,22 @@ def kernel(function: F) -> F:
     # imported files too keeps it from running stale helpers.
     sources = _sources(function.__module__.rpartition(".")[2], set())
     function.__qualname__ += "_" + hashlib.sha256(sources).hexdigest()[:8]
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = _compile(function, nogil=True)
     with contextlib.suppress(RuntimeError):  # No writable cache folder: compile in each process.
         compiled.enable_caching()
-    return cast(F, compiled)
+    return compiled
 
 
-def helper(function: F, inline: bool = False) -> F:
-    """Compile a function that only kernels call. It may not allocate or return arrays.
-
-    In exchange it does no reference counting, which would cost more than most helpers' work.
-    """
-    if not COMPILED:
-        return function
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(error_model="numpy", forceinline=inline, **options)(function))
+def helper(function: F) -> F:
+    """Compile a function that only kernels call."""
+    return _compile(function, no_cpython_wrapper=True) if COMPILED else function
 
 
 def inlined(function: F) -> F:
     """Compile a `helper` into each of its callers: for the few lines of a hot loop."""
-    return helper(function, inline=True)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True) if COMPILED else function
+
+
+def view(function: F) -> F:
+    """Compile a `helper` that returns a slice of an array."""
+    return _compile(function, inline="always") if COMPILED else function

@@ -1,0 +1,67 @@
+"""The .npz container of saved results and cache entries: a JSON header and plain arrays."""
+
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nothot import _files, limits
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def write(path: Path, kind: str, version: int, header: dict[str, Any], arrays: Arrays) -> None:
+    """Write one archive, atomically."""
+    text = json.dumps({"format": kind, "format_version": version, **header})
+    with _files.atomic(path) as file:
+        np.savez_compressed(file, header=np.array(text), **arrays)  # type: ignore[arg-type]
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    """Read one array, after checking that the size which it declares is within the limit."""
+    with archive.open(f"{name}.npy") as member:
+        is_first_version = np.lib.format.read_magic(member) == (1, 0)
+        reader = f"read_array_header_{1 if is_first_version else 2}_0"
+        shape, _, dtype = getattr(np.lib.format, reader)(member)
+        if math.prod(shape) * dtype.itemsize > limits.MAX_STORED_BYTES:
+            raise ValueError(f"its array {name!r} is larger than the limit")
+        member.seek(0)
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def read(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
+    """Return the header and the arrays, or raise a ValueError that names what is wrong."""
+    foreign = f"{path} is not a {kind} file"
+    with path.open("rb") as file:
+        if not b"PK".startswith(file.read(2)):
+            raise ValueError(f"{foreign}: it is not an .npz archive")
+        try:
+            archive = zipfile.ZipFile(file)
+            names = [name.removesuffix(".npy") for name in archive.namelist()]
+            header = _header(archive) if "header" in names else {}
+            found = header.get("format_version") if header.get("format") == kind else None
+            is_readable = isinstance(found, int) and 1 <= found <= version
+            arrays = {name: _read_array(archive, name) for name in names if is_readable}
+        except Exception as error:  # Damaged bytes raise a dozen kinds of error in zip and numpy.
+            raise ValueError(f"{path} is truncated or damaged: {error}") from error
+    if isinstance(found, int) and found > version:
+        raise ValueError(
+            f"{path} is from a newer nothot: it has format version {found}, and this one reads "
+            f"up to {version}; upgrade nothot to open it"
+        )
+    if not is_readable:
+        raise ValueError(f"{foreign}: it is an archive that something else wrote")
+    return header, arrays
+
+
+def _header(archive: zipfile.ZipFile) -> dict[str, Any]:
+    """The JSON header; empty if another program has used the name for something else."""
+    try:
+        header = json.loads(str(_read_array(archive, "header")))
+    except ValueError:
+        return {}
+    return header if isinstance(header, dict) else {}

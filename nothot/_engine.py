@@ -1,0 +1,105 @@
+"""The bridge from a `Game` to the compiled kernels."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nothot._checks import Floats, Forest, Ints
+from nothot._control import stoppable
+from nothot._dice import gap_scale
+from nothot._kernels import board, exact, opt, strong
+from nothot.game import TOLERANCE, Game
+from nothot.settings import EXACT_CELLS, Settings
+
+Keys = NDArray[np.uint64]
+_TRIALS_PER_SIDE = 4  # At effort 1, the strong search makes 128 trials on a 32 × 32 plot.
+
+
+class Engine:
+    """A forest in play. Only this class and `hot.greedy` know how the kernels store one.
+
+    An engine whose round was interrupted must be dropped.
+    """
+
+    def __init__(self, game: Game, forest: Forest | None = None) -> None:
+        self._game = game
+        self._board, self._plot = board.new_board(game.lightning, game.owners, game.price)
+        self._lone_trees = (
+            forest is None and game.players == game.cells and isinstance(game.fine, float)
+        )
+        if forest is not None:
+            self.set_forest(forest)
+
+    def _unpadded(self, values: NDArray) -> NDArray:
+        return values.reshape(-1, self._plot.width)[1:-1, 1:-1].copy()
+
+    @property
+    def forest(self) -> Forest:
+        """A copy of the forest as it stands."""
+        return self._unpadded(self._board.trees)
+
+    def set_forest(self, forest: Forest) -> None:
+        """Replace the whole forest."""
+        self._board.trees[:] = board.padded(forest)
+        board.find_all_pieces(self._board, self._plot.width)
+
+    def prepare_opt(self, settings: Settings) -> opt.Opt:
+        """Allocate what `play_opt` needs."""
+        sizes, kinds = np.unique(self._game.plot_sizes, return_inverse=True)
+        scales = np.array([gap_scale(settings.cell_chance(size)) for size in sizes])
+        return opt.Opt(
+            steps=settings.steps,
+            alpha=settings.alpha,
+            warm_start=settings.warm_start,
+            tolerance=TOLERANCE,
+            gap_scales=scales[kinds],
+            best=np.zeros_like(self._board.trees),
+            sample=np.zeros_like(self._board.trees),
+            history=np.zeros((min(settings.history, settings.steps), sizes[-1]), bool),
+            changes=np.zeros(sizes[-1], np.uint32),
+            settled=np.zeros(sizes[-1], np.int32),
+        )
+
+    def play_opt(self, prepared: opt.Opt, movers: Ints, keys: Keys) -> Forest:
+        """Let the movers replant by the paper's OPT, and return who changed anything."""
+        changed = np.zeros(len(movers), bool)
+        if self._lone_trees:
+            board.play_lone_trees(self._board, self._plot, movers, changed, TOLERANCE)
+        else:
+            stoppable(opt.play_opt, self._board, self._plot, prepared, movers, keys, changed)
+        return changed
+
+    def reply(
+        self, movers: Ints, keys: Keys, effort: float, *, adopt: bool
+    ) -> tuple[Floats, Forest]:
+        """Search for each mover's best response: exactly on small plots, strongly on others.
+
+        Returns the movers' gains and the forest with their replies in place. With `adopt`, each
+        one replants before the next searches; without, the forest in play stays as it is.
+        """
+        sizes, planting = self._game.plot_sizes, self._board.trees.copy()
+        gains = np.zeros(len(movers))
+        is_small = sizes[movers] <= EXACT_CELLS
+        edges = [0, *np.flatnonzero(np.diff(is_small)) + 1, len(movers)] if len(movers) else []
+        for start, end in pairwise(edges):  # Each run of small plots, or of large ones.
+            who, replies = (
+                movers[start:end],
+                exact.Replies(planting, gains[start:end], adopt, TOLERANCE),
+            )
+            if is_small[start]:
+                stack = exact.new_stack(EXACT_CELLS)
+                stoppable(exact.play_exact, self._board, self._plot, stack, who, replies)
+            else:
+                trials = np.ceil(effort * _TRIALS_PER_SIDE * np.sqrt(sizes)).astype(np.int64)
+                search = strong.new_search(trials, len(planting), int(sizes.max()))
+                arguments = self._board, self._plot, search, who, keys[start:end], replies
+                stoppable(strong.play_strong, *arguments)
+        return gains, self._unpadded(planting)
+
+    def gains(self) -> Floats:
+        """For each cell, what its owner gains from a tree there."""
+        gains = np.zeros(len(self._board.trees))
+        everyone = np.arange(self._game.players, dtype=np.int64)
+        stoppable(opt.find_gains, self._board, self._plot, everyone, gains)
+        return self._unpadded(gains)

@@ -1,0 +1,103 @@
+"""Find the pieces into which a cluster would fall without one of its trees.
+
+A front spreads from each side of the tree. Fronts that meet are merged, and one that runs out
+of trees has found a piece. The search stops when one front is left, so it costs about as much
+as the smaller pieces or the shortest way round, however large the cluster is.
+"""
+
+import numpy as np
+
+from nothot._kernels.jit import Array, helper, inlined, records, signed
+
+
+def _arc_table() -> Array:
+    """For each pattern of 8 neighbours, one side (as a bit) from each group of touching sides.
+
+    Bits run clockwise from north: even bits of the pattern are sides, and odd bits are corners.
+    """
+    table = np.zeros(256, np.int64)
+    for pattern in range(256):
+        ring = [pattern >> bit & 1 for bit in range(8)]
+        for side in range(4):
+            if ring[2 * side] and not (ring[2 * side - 1] and ring[2 * side - 2]):
+                table[pattern] |= 1 << side
+    return table
+
+
+ARCS = _arc_table()
+
+
+def new_fronts() -> Array:
+    """One front for each side of a cell. `waiting` counts its cells that are still queued."""
+    return records(4, mass="i8", own="i8", waiting="i8", leader="u4", cluster="u4", is_piece="?")
+
+
+@inlined
+def surroundings(label: Array, cell: int, width: int) -> int:
+    """The pattern of trees in the 8 cells around `cell`."""
+    above, below = cell - width, cell + width
+    pattern = (label[above] != 0) + 2 * (label[above + 1] != 0) + 4 * (label[cell + 1] != 0)
+    pattern += 8 * (label[below + 1] != 0) + 16 * (label[below] != 0)
+    pattern += 32 * (label[below - 1] != 0) + 64 * (label[cell - 1] != 0)
+    return pattern + 128 * (label[above - 1] != 0)
+
+
+@inlined
+def _merge(fronts: Array, keep: int, drop: int) -> None:
+    fronts[keep].own += fronts[drop].own
+    fronts[keep].mass += fronts[drop].mass
+    fronts[keep].waiting += fronts[drop].waiting
+    for front in fronts:
+        if front.leader == drop:
+            front.leader = keep
+
+
+@helper
+def find_pieces(
+    label: Array,
+    cells: Array,
+    queue: Array,
+    fronts: Array,
+    start: int,
+    arcs: int,
+    width: int,
+    stamp: int,
+) -> int:
+    """Search around `start`, fill in `fronts`, and return the number of cells in `queue`.
+
+    A cell that was reached has `seen == stamp + side`, for the side that reached it.
+    """
+    head, tail = 0, 0
+    for side, offset in enumerate((-width, 1, width, -1)):
+        front = fronts[side]
+        front.own, front.mass, front.waiting, front.leader, front.is_piece = 0, 0, 1, side, False
+        if arcs >> side & 1:
+            cells[start + offset].seen = stamp + side
+            queue[tail] = start + offset
+            tail += 1
+    running = tail
+    own_label, label[start] = label[start], 0
+    while running > 1:
+        cell = signed(queue[head])
+        head += 1
+        side = signed(fronts[cells[cell].seen - stamp].leader)
+        front, before = fronts[side], tail
+        for other in (cell - width, cell - 1, cell + 1, cell + width, signed(cells[cell].link)):
+            if label[other] == 0:
+                continue
+            seen = cells[other].seen - stamp
+            if seen < 0:
+                cells[other].seen = stamp + side
+                queue[tail] = other
+                tail += 1
+            elif seen != side and fronts[seen].leader != side:
+                _merge(fronts, side, fronts[seen].leader)
+                running -= 1
+        front.own += cells[cell].own
+        front.mass += cells[cell].mass
+        front.waiting += tail - before - 1
+        if front.waiting == 0:
+            front.is_piece = True
+            running -= 1
+    label[start] = own_label
+    return tail

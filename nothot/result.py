@@ -1,0 +1,170 @@
+"""What `solve` returns, and how it is saved and loaded."""
+
+import os
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from nothot import __version__, _archive, _checks, _files, measures
+from nothot._checks import Forest
+from nothot._display import Card, Shown
+from nothot.game import Game
+from nothot.settings import EXACT_CELLS, Settings
+
+_FORMAT = "nothot result"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
+    """The forest that best-response dynamics reached, with all that is needed to repeat the run.
+
+    Attributes
+    ----------
+    game : Game
+        The game that was played.
+    forest : 2-D array of bool
+        The forest after the last round.
+    settings : Settings
+        The solver's settings, with the defaults filled in.
+    seed : int
+        The seed that was used.
+    rounds_played : int
+        How many rounds were played.
+    converged : bool
+        Whether every player has had a turn, and changed nothing, since the last change.
+    initial : 2-D array of bool, or None
+        The forest at the start, if one was given.
+    round_forests : 3-D array of bool, or None
+        The forest after each round, if `keep_rounds` was set.
+
+    Examples
+    --------
+    >>> import nothot as nh
+    >>> nh.solve(nh.Game([[1, 1, 1]], players=3, cost=0.5), seed=0, p_player=1)
+    Forest of 3 owners, 1 × 3, cost 0.5
+      welfare per cell: 0.111
+      density: 0.667
+      break correlation C: 1.00
+      90th percentile fire: 1 trees
+      solver: converged in 5 rounds; not checked for equilibrium
+    """
+
+    game: Game
+    forest: Forest
+    settings: Settings
+    seed: int
+    rounds_played: int
+    converged: bool
+    initial: Forest | None = None
+    round_forests: Forest | None = None
+
+    @property
+    def welfare(self) -> float:
+        """The forest's welfare, in trees."""
+        return self.game.welfare(self.forest)
+
+    @property
+    def is_equilibrium(self) -> bool | None:
+        """True if exact best responses verified a Nash equilibrium; None if that is not known."""
+        return True if self._is_exact and self.converged else None
+
+    @property
+    def _is_exact(self) -> bool:
+        is_searched = self.settings.best_response in ("exact", "strong")
+        return is_searched and bool(self.game.plot_sizes.max() <= EXACT_CELLS)
+
+    @property
+    def status(self) -> str:
+        """How the run ended, in words."""
+        rounds = f"{self.rounds_played} round{'s' * (self.rounds_played != 1)}"
+        if self.is_equilibrium:
+            return f"converged in {rounds} to a verified Nash equilibrium"
+        if self.converged:
+            return f"converged in {rounds}; not checked for equilibrium"
+        if self._is_exact:
+            return f"ran out of rounds after {rounds}; no pure equilibrium was confirmed"
+        return f"ran out of rounds after {rounds}; not checked for equilibrium"
+
+    def _card(self) -> Card:
+        game, found = self.game, measures.summary(self.game, self.forest)
+        owners = f"{game.players:,} owner{'s' * (game.players != 1)}"
+        numbers = {
+            "welfare per cell": f"{found['welfare_per_cell']:.3f}",
+            "density": f"{found['density']:.3f}",
+            "break correlation C": f"{found['correlation']:.2f}",
+            "90th percentile fire": f"{found['q90']:,} trees",
+            "solver": self.status,
+        }
+        title = f"Forest of {owners}, {game.shape[0]} × {game.shape[1]}, cost {game.cost:g}"
+        return Card(title, self.forest, numbers)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one .npz file, under exactly this name, that `load` reads back.
+
+        The write is atomic, and the file holds no pickle.
+        """
+        header = {
+            "written_by": __version__,
+            "cost": self.game.cost,
+            "settings": asdict(self.settings),
+            "seed": self.seed,
+            "rounds_played": self.rounds_played,
+            "converged": self.converged,
+        }
+        arrays = {
+            "forest": self.forest,
+            "lightning": self.game.lightning,
+            "owners": self.game.owners,
+            "fine": np.asarray(self.game.fine),
+            "initial": self.initial,
+            "round_forests": self.round_forests,
+        }
+        present = {name: array for name, array in arrays.items() if array is not None}
+        target = _files.checked_path("path", path, example="run.npz")
+        _archive.write(target, _FORMAT, FORMAT_VERSION, header, present)
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a result that `Result.save` wrote.
+
+    Raises
+    ------
+    ValueError
+        If the file is truncated or damaged, is not a nothot result, or is from a newer nothot.
+
+    Examples
+    --------
+    >>> import tempfile, nothot as nh
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     nh.solve(nh.Game([[1, 1, 1]]), seed=7).save(f"{folder}/run.npz")
+    ...     nh.load(f"{folder}/run.npz").seed
+    7
+    """
+    source = _files.checked_path("path", path, example="run.npz")
+    header, arrays = _archive.read(source, _FORMAT, FORMAT_VERSION)
+    try:
+        return _from_version_1(header, arrays)
+    except KeyError as error:
+        raise ValueError(f"{source} is damaged: it lacks {error}") from error
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{source} is damaged: {error}") from error
+
+
+def _from_version_1(header: dict[str, Any], arrays: _archive.Arrays) -> Result:
+    game = Game(arrays["lightning"], arrays["owners"], header["cost"], arrays["fine"])
+    played = _checks.integer("rounds_played", header["rounds_played"], example=20)
+    initial, kept = arrays.get("initial"), arrays.get("round_forests")
+    if kept is not None and (kept.dtype != bool or kept.shape != (played, *game.shape)):
+        raise ValueError("round_forests does not hold one forest for each round")
+    return Result(
+        game=game,
+        forest=_checks.forest(arrays["forest"], game.shape),
+        settings=Settings(**header["settings"]),
+        seed=_checks.integer("seed", header["seed"], example=0),
+        rounds_played=played,
+        converged=_checks.flag("converged", header["converged"]),
+        initial=None if initial is None else _checks.forest(initial, game.shape, "initial"),
+        round_forests=kept,
+    )
