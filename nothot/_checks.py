@@ -70,6 +70,11 @@ def number(
     return clean
 
 
+def price(name: str, value: Any) -> float:
+    """Return a cost or a fine."""
+    return number(name, value, 0, limits.MAX_PRICE, example=0.25)
+
+
 def flag(name: str, value: Any) -> bool:
     """Return True or False, and refuse anything that is merely truthy."""
     if not isinstance(value, bool | np.bool_):

@@ -12,7 +12,7 @@ from nothot._checks import Forest, Ints
 from nothot._control import checkpoint
 from nothot.game import Game, checked_game
 from nothot.result import Result
-from nothot.settings import BEST_RESPONSES, EXACT_CELLS, Settings, default_schedule
+from nothot.settings import Settings, checked_settings
 
 #: A user's best response: (game, forest, player, rng) -> forest.
 BestResponse: TypeAlias = Callable[[Game, Forest, int, np.random.Generator], ArrayLike]
@@ -87,31 +87,22 @@ def solve(
     (True, True)
     """
     game, seed = checked_game(game), _checks.seed(seed)
-    largest = int(game.plot_sizes.max())
     own = best_response if callable(best_response) else None
-    kind = "custom" if own else _checks.choice("best_response", best_response, BEST_RESPONSES)
-    table_rounds, table_steps = default_schedule(game.players, largest)
-    usual_rounds = table_rounds if kind == "opt" else max(table_rounds, 20)
-    settings = Settings(
-        rounds=usual_rounds if rounds is None else rounds,
-        steps=table_steps if steps is None else steps,
+    settings = checked_settings(
+        game.players,
+        int(game.plot_sizes.max()),
+        rounds=rounds,
+        steps=steps,
         p_player=p_player,
         p_cell=p_cell,
         alpha=alpha,
         history=history,
         warm_start=warm_start,
         order=order,
-        best_response=kind,
+        best_response=best_response,
         effort=effort,
         engine=engine,
     )
-    if kind == "exact" and largest > EXACT_CELLS:
-        raise ValueError(
-            f"best_response='exact' needs plots of at most {EXACT_CELLS} cells, but the largest "
-            f"has {largest:,}; use best_response='strong'"
-        )
-    remembered = min(settings.history, settings.steps) * largest
-    _checks.storage(f"history={settings.history}", remembered, "try history=10")
     if _checks.flag("keep_rounds", keep_rounds):
         _checks.storage("keep_rounds", settings.rounds * game.cells, "try rounds=50")
     start = None if initial is None else _checks.forest(initial, game.shape, "initial")

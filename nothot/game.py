@@ -12,7 +12,6 @@ from nothot._checks import Floats, Forest, Ints, Shape
 
 #: A player changes its planting only for a gain above this many trees.
 TOLERANCE = 1e-12
-_DEAREST = 10**9  # Any price of 1 or more gives bare ground; this bound keeps sums finite.
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -64,13 +63,13 @@ class Game:
         self._keep("lightning", _checks.lightning(lightning))
         self._keep("owners", grid.owner_map(self.shape, players))
         self._keep("players", int(self.owners.max()) + 1)
-        self._keep("cost", _checks.number("cost", cost, 0, _DEAREST, example=0.25))
+        self._keep("cost", _checks.price("cost", cost))
         if isinstance(fine, list | tuple) or np.ndim(fine) > 0:
             fines = _checks.amounts("fine", fine, self.shape)
-            _checks.every_cell("fine", fines, fines <= _DEAREST, f"numbers up to {_DEAREST:,}")
+            _checks.price("fine", fines.max())
             self._keep("fine", fines)
         else:
-            self._keep("fine", _checks.number("fine", fine, 0, _DEAREST, example=0.1))
+            self._keep("fine", _checks.price("fine", fine))
 
     def _keep(self, name: str, value: Any) -> None:
         if isinstance(value, np.ndarray):

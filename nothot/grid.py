@@ -49,13 +49,13 @@ def player_counts(size: Size) -> list[int]:
     return sorted(_plot_shapes(_checks.shape(size)))
 
 
-def square_plots(size: Size, players: int) -> Ints:
-    """Return the map of owners for equal square plots, numbered row by row from 0.
+def plot_shape(size: Size, players: int) -> Shape:
+    """Return the (rows, columns) of each plot when `players` owners share a grid equally.
 
     Examples
     --------
-    >>> square_plots((2, 4), players=2).tolist()
-    [[0, 0, 1, 1], [0, 0, 1, 1]]
+    >>> plot_shape(128, players=1024)
+    (4, 4)
     """
     rows, columns = shape = _checks.shape(size)
     players = _checks.integer("players", players, 1, example=1)
@@ -65,7 +65,19 @@ def square_plots(size: Size, players: int) -> Ints:
             f"players={players} does not tile a {rows} × {columns} grid with equal square plots; "
             f"use one of {sorted(plots)}, or pass a map of owners"
         )
-    height, width = plots[players]
+    return plots[players]
+
+
+def square_plots(size: Size, players: int) -> Ints:
+    """Return the map of owners for equal square plots, numbered row by row from 0.
+
+    Examples
+    --------
+    >>> square_plots((2, 4), players=2).tolist()
+    [[0, 0, 1, 1], [0, 0, 1, 1]]
+    """
+    rows, columns = _checks.shape(size)
+    height, width = plot_shape(size, players)
     row, column = np.ogrid[:rows, :columns]
     return (row // height * (columns // width) + column // width).astype(np.int64)
 

@@ -58,7 +58,7 @@ class Growth(Shown):
 
     def best_forest(self, cost: float) -> Forest:
         """Return the stage with the highest welfare when a tree costs `cost`."""
-        cost = _checks.number("cost", cost, example=0.25)
+        cost = _checks.price("cost", cost)
         return self.planted_at < np.argmax(self.yields - cost * self.densities)
 
     def forest_at(self, density: float) -> Forest:

@@ -48,10 +48,10 @@ def _distances(shape: Shape, center: Sequence[float]) -> list[Floats]:
     ]
 
 
-def _bell(distance: Floats, v: float, cells: int) -> Floats:
+def _bell(squares: Floats, v: float, cells: int) -> Floats:
     """Gaussian weights with a peak of exactly 1, so that a narrow bell cannot underflow."""
     with np.errstate(over="ignore"):
-        return np.exp(-(distance**2 - distance.min() ** 2) * (v / (2 * cells)))
+        return np.exp(-(squares - squares.min()) * (v / (2 * cells)))
 
 
 def gaussian(size: Size, v: float = 10, center: Sequence[float] = (0, 0)) -> Floats:
@@ -73,8 +73,8 @@ def gaussian(size: Size, v: float = 10, center: Sequence[float] = (0, 0)) -> Flo
     """
     rows, columns = shape = _checks.shape(size)
     v = _checks.number("v", v, example=10)
-    down, across = (_bell(distance, v, rows * columns) for distance in _distances(shape, center))
-    return from_weights(np.outer(down, across))
+    down, across = _distances(shape, center)
+    return from_weights(_bell(np.add.outer(down**2, across**2), v, rows * columns))
 
 
 def exponential(size: Size, scale: float | None = None, center: Sequence[float] = (0, 0)) -> Floats:
@@ -90,9 +90,9 @@ def exponential(size: Size, scale: float | None = None, center: Sequence[float] 
     shape = _checks.shape(size)
     scale = max(shape) / 10 if scale is None else scale
     scale = _checks.number("scale", scale, example=12.8, above=True)
+    distance = np.add.outer(*_distances(shape, center))
     with np.errstate(over="ignore"):
-        down, across = (np.exp(-(d - d.min()) / scale) for d in _distances(shape, center))
-    return from_weights(np.outer(down, across))
+        return from_weights(np.exp(-(distance - distance.min()) / scale))
 
 
 def moved_gaussian(size: Size, v: float = 10) -> Floats:
@@ -111,7 +111,7 @@ def moved_gaussian(size: Size, v: float = 10) -> Floats:
 
     def mean_bell(length: int) -> Floats:
         # A ring of twice the length turns the sum over centres into a circular convolution.
-        ring = np.abs(np.arange(2 * length) - length).astype(float)
+        ring = (np.arange(2.0 * length) - length) ** 2
         spectrum = np.fft.rfft(np.roll(_bell(ring, v, rows * columns), length))
 
         def smooth(values: Floats) -> Floats:

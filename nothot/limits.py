@@ -16,3 +16,5 @@ MAX_STORED_BYTES = 2**31
 MAX_EFFORT = 1000
 #: Planting attempts between two strikes of the SOC model, θ.
 MAX_THETA = 50_000_000
+#: A cost or a fine. Any price of 1 or more gives bare ground; the bound keeps sums finite.
+MAX_PRICE = 10**9

@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from nothot import _checks, limits
+
+__all__ = ["TABLE_1", "Settings", "default_schedule"]
 
 #: The paper's Table 1: for each player count at 128 × 128, (T_br, T_opt).
 TABLE_1 = {
@@ -90,6 +93,39 @@ class Settings:
         if _checks.integer("cells", cells, 1, example=16) == 1:
             return 1.0
         return max(0.05, 1 / cells) if self.p_cell is None else self.p_cell
+
+
+def checked_settings(
+    players: int,
+    largest_plot: int,
+    *,
+    rounds: int | None,
+    steps: int | None,
+    best_response: Any,
+    **others: Any,
+) -> Settings:
+    """Fill in the defaults for a game, and refuse settings that do not suit it."""
+    kind = (
+        "custom"
+        if callable(best_response)
+        else _checks.choice("best_response", best_response, BEST_RESPONSES)
+    )
+    if kind == "exact" and largest_plot > EXACT_CELLS:
+        raise ValueError(
+            f"best_response='exact' needs plots of at most {EXACT_CELLS} cells, but the largest "
+            f"has {largest_plot:,}; use best_response='strong'"
+        )
+    table_rounds, table_steps = default_schedule(players, largest_plot)
+    usual_rounds = table_rounds if kind == "opt" else max(table_rounds, 20)
+    settings = Settings(
+        rounds=usual_rounds if rounds is None else rounds,
+        steps=table_steps if steps is None else steps,
+        best_response=kind,
+        **others,
+    )
+    remembered = min(settings.history, settings.steps) * largest_plot
+    _checks.storage(f"history={settings.history}", remembered, "try history=10")
+    return settings
 
 
 def checked_effort(effort: float) -> float:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nothot._kernels.jit import Array, helper, inlined, kernel, records, signed, view
+from nothot._kernels.jit import Array, helper, inlined, kernel, pasted, records, signed
 from nothot._kernels.plot import UNIT, Plot, new_plot
 
 
@@ -61,7 +61,7 @@ def new_board(lightning: Array, owners: Array, price: Array) -> tuple[Board, Plo
     return board, new_plot(padded(1 - price), width, int(sizes.max()), ports)
 
 
-@view
+@pasted
 def members_of(board: Board, player: int) -> Array:
     """The cells of one plot, row by row."""
     return board.members[board.players[player].members : board.players[player + 1].members]
@@ -182,10 +182,10 @@ def begin_round(board: Board, movers: Array) -> None:
             placed += 1
         board.order[board.players[player].turn] = player
     if len(movers):
-        _join(board, 0, resting, 1, count - 1)
+        _join(board, signed(0), resting, signed(1), count - 1)
 
 
-@inlined
+@pasted
 def _leave_out(board: Board, move: int) -> None:
     """Join every plot but that of this move, given that the moves before it have been made."""
     turn, last = board.state.resting + move, len(board.order) - 1
@@ -197,10 +197,10 @@ def _leave_out(board: Board, move: int) -> None:
         while not move >> level & 1:
             level += 1
         _roll_back(board, board.marks[level])
-        _join(board, turn - (1 << level), turn, 1, min(turn + (1 << level) - 1, last))
+        _join(board, turn - (1 << level), turn, signed(1), min(turn + (1 << level) - 1, last))
     for lower in range(level - 1, -1, -1):
         board.marks[lower] = board.state.logged
-        _join(board, min(turn + (2 << lower) - 1, last), turn + (1 << lower) - 1, -1, turn)
+        _join(board, min(turn + (2 << lower) - 1, last), turn + (1 << lower) - 1, signed(-1), turn)
 
 
 @helper

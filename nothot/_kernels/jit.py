@@ -115,6 +115,9 @@ def inlined(function: F) -> F:
     return _compile(function, no_cpython_wrapper=True, forceinline=True) if COMPILED else function
 
 
-def view(function: F) -> F:
-    """Compile a `helper` that returns a slice of an array."""
+def pasted(function: F) -> F:
+    """Compile a function only as part of its caller.
+
+    That saves compile time for a large one with a single caller, and lets one return a slice.
+    """
     return _compile(function, inline="always") if COMPILED else function

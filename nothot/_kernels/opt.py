@@ -10,7 +10,7 @@ import numpy as np
 
 from nothot._kernels.board import Board, begin_move, begin_round, end_move, members_of
 from nothot._kernels.dice import gap, uniform
-from nothot._kernels.jit import Array, helper, inlined, kernel, signed
+from nothot._kernels.jit import Array, helper, kernel, pasted, signed
 from nothot._kernels.plot import (
     Plot,
     commit,
@@ -64,7 +64,7 @@ def _remember(opt: Opt, members: Array, step: int, count: int) -> None:
         opt.history[row, opt.changes[index]] ^= True
 
 
-@inlined
+@pasted
 def _try_candidate(plot: Plot, opt: Opt, members: Array, count: int) -> None:
     """Take the plot from the incumbent to the candidate, and adopt that if it is better."""
     gain = 0.0
@@ -77,7 +77,7 @@ def _try_candidate(plot: Plot, opt: Opt, members: Array, count: int) -> None:
         commit(plot)
 
 
-@inlined
+@pasted
 def _optimise(
     plot: Plot, opt: Opt, members: Array, key: np.uint64, scale: float, stop: Array
 ) -> None:

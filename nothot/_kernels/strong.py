@@ -13,7 +13,7 @@ import numpy as np
 from nothot._kernels.board import Board, begin_move, begin_round, end_move, members_of
 from nothot._kernels.dice import uniform
 from nothot._kernels.exact import Replies
-from nothot._kernels.jit import Array, helper, inlined, kernel, records, signed
+from nothot._kernels.jit import Array, helper, inlined, kernel, pasted, records, signed
 from nothot._kernels.plot import UNIT, Plot, fell, is_worth_planting, plant, replant, root
 
 #: Annealing runs between these temperatures, in units of a safe tree's worth.
@@ -136,7 +136,7 @@ def _polish(plot: Plot, members: Array, may_fell: bool, tolerance: float) -> flo
     return gain
 
 
-@helper
+@pasted
 def _cut(plot: Plot, search: Search, focus: int) -> None:
     """Fell a line through `focus` across its cluster. Diagonals give more break for a tree."""
     width = plot.width
@@ -152,7 +152,7 @@ def _cut(plot: Plot, search: Search, focus: int) -> None:
         fell(plot, search.picked[index])
 
 
-@helper
+@pasted
 def _merge(plot: Plot, search: Search, members: Array, focus: int, tolerance: float) -> None:
     """Open the first fire break in some direction from `focus`, and plant what is left of it."""
     step = _side(plot.width, int(_roll(search) * 4))
@@ -163,7 +163,7 @@ def _merge(plot: Plot, search: Search, members: Array, focus: int, tolerance: fl
         _polish(plot, members, False, tolerance)
 
 
-@helper
+@pasted
 def _fence(plot: Plot, search: Search) -> None:
     """Fell the trees that touch one outside cluster, or, half of the time, any."""
     target = plot.ports[int(_roll(search) * plot.state.ports)].cluster
@@ -187,7 +187,7 @@ def _pick_focus(plot: Plot, search: Search, members: Array) -> int:
     return signed(focus)
 
 
-@inlined
+@pasted
 def _shake(plot: Plot, search: Search, members: Array, focus: int, tolerance: float) -> None:
     """Change the layout of the breaks: by a merge, a cut, both, or a fence."""
     luck = _roll(search)
@@ -200,7 +200,7 @@ def _shake(plot: Plot, search: Search, members: Array, focus: int, tolerance: fl
         _cut(plot, search, focus)
 
 
-@inlined
+@pasted
 def _settle(plot: Plot, search: Search, members: Array, tolerance: float, stop: Array) -> float:
     """Polish until no single cell is worth changing. Leave the draft, and return its utility."""
     while True:
@@ -211,7 +211,7 @@ def _settle(plot: Plot, search: Search, members: Array, tolerance: float, stop: 
             return utility
 
 
-@inlined
+@pasted
 def _improve(
     plot: Plot, search: Search, members: Array, best: Array, trials: int, tol: float, stop: Array
 ) -> float:
@@ -231,7 +231,7 @@ def _improve(
                 plot, search, _pick_breaks(plot, search, members, focus, reach), sweeps, stop
             )
         utility = _settle(plot, search, members, tol, stop)
-        if utility >= record:
+        if utility >= record - tol * len(members):  # Ties must not hang on rounding.
             record = utility
             for cell in members:
                 best[cell] = search.draft[cell]

@@ -1,0 +1,81 @@
+"""Run independent jobs through joblib, with a progress bar, a cache and prompt interrupts."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import joblib
+from tqdm import tqdm
+
+from nothot import _checks, _files
+from nothot._cache import Cache
+from nothot._control import Watch, checkpoint, quiet
+
+Row = dict[str, Any]
+
+
+def _job(task: Callable[[Row], Row], index: int, run: Row, watch: Watch) -> tuple[int, Row]:
+    with watch.active():
+        checkpoint()
+        return index, task(run)
+
+
+def _joblib_backend(backend: str | None) -> str | None:
+    if backend is None:
+        return None
+    if _checks.choice("backend", backend, ("threads", "dask")) == "threads":
+        return "threading"
+    try:
+        from distributed import get_client
+
+        get_client()
+    except (ImportError, ValueError) as error:
+        raise ValueError(
+            "backend='dask' needs the `cluster` extra and a running client, as in "
+            "`client = dask.distributed.Client()`; or use backend='threads'"
+        ) from error
+    return "dask"
+
+
+def run_all(
+    task: Callable[[Row], Row],
+    runs: list[Row],
+    *,
+    workers: int | None = None,
+    backend: str | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> list[Row]:
+    """Return `task(run)` for each run, in order. `sweep` describes the other arguments."""
+    if workers is None or (isinstance(workers, int) and workers == -1):
+        workers = -1
+    else:
+        workers = _checks.integer("workers", workers, 1, 1024, example=2)
+    progress = not quiet() if progress is None else _checks.flag("progress", progress)
+    parallel = joblib.Parallel(
+        workers,
+        backend=_joblib_backend(backend),
+        prefer="threads",
+        batch_size=1,
+        return_as="generator_unordered",
+    )
+    store = None if cache is None else Cache(_files.checked_path("cache", cache, example="runs"))
+    found = enumerate(map(store.get, runs) if store else [])
+    rows = {index: row for index, row in found if row is not None}
+    watch = Watch()
+    jobs = [
+        joblib.delayed(_job)(task, index, run, watch)
+        for index, run in enumerate(runs)
+        if index not in rows
+    ]
+    with tqdm(total=len(runs), initial=len(rows), unit="run", disable=not progress) as bar:
+        try:
+            for index, row in parallel(jobs):
+                rows[index] = row
+                if store:  # Here, because a cluster's workers may not see the folder.
+                    store.put(runs[index], row)
+                bar.update()
+                checkpoint(len(rows) / len(runs))
+        finally:
+            watch.cancel()  # Stops the threads that an interrupt leaves behind.
+    return [rows[index] for index in range(len(runs))]

@@ -1,0 +1,91 @@
+"""Results at 128 × 128 that ship with the package, so that chapters open at once.
+
+Each table has the columns of `sweep`, and `nothot.forest_of` unpacks a row's forest.
+`nothot regenerate` computes them all again.
+"""
+
+import functools
+from pathlib import Path
+
+import pandas as pd
+
+from nothot import _checks
+from nothot._checks import Forest
+from nothot.sweeps import forest_of
+
+FOLDER = Path(__file__).parent
+SIZE = 128
+#: The paper's settings.
+PLAYERS = (1, 4, 16, 64, 256, 1024, 4096, 16384)
+COSTS = (0, 0.25, 0.5, 0.75, 0.9)
+CONCENTRATIONS = (0.1, 1, 10, 100)
+
+
+@functools.cache
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_csv(FOLDER / f"{name}.csv.gz", float_precision="round_trip")
+
+
+def paper() -> pd.DataFrame:
+    """The paper's 160 settings under the paper's solver, with 10 seeds each.
+
+    Examples
+    --------
+    >>> paper().groupby(["players", "cost", "v"]).ngroups
+    160
+    """
+    return _table("paper").copy()
+
+
+def fines() -> pd.DataFrame:
+    """Fines from 0 to 0.9 at cost 0, for v = 1, 10 and 100, with 8 seeds each.
+
+    Examples
+    --------
+    >>> sorted(set(fines()["fine"]))
+    [0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9]
+    """
+    return _table("fines").copy()
+
+
+def solvers() -> pd.DataFrame:
+    """The same games under three solvers, named in the column `solver`, with 6 seeds each.
+
+    It covers c = 0, 0.75 and 0.9 with v = 1, 10 and 100, and three fines at c = 0, v = 10.
+    `regret_per_cell` is the sum of the owners' regrets over N, and `regret_exact` says whether
+    that is exact or a lower bound. It is measured where there is no fine, at c = 0 and 0.9.
+
+    Examples
+    --------
+    >>> solvers()["solver"].unique().tolist()
+    ['paper', 'warm', 'strong']
+    """
+    return _table("solvers").copy()
+
+
+def designs() -> pd.DataFrame:
+    """`hot.design` at c = 0 and 0.9 for the paper's four values of v, with 3 seeds each.
+
+    Examples
+    --------
+    >>> len(designs())
+    24
+    """
+    return _table("designs").copy()
+
+
+def forest(players: int = 1, cost: float = 0, v: float = 10, seed: int = 0) -> Forest:
+    """Return one forest of the table `paper`.
+
+    Examples
+    --------
+    >>> forest(players=16, cost=0.25, v=10).shape
+    (128, 128)
+    """
+    rows = _table("paper")
+    for name, value in {"players": players, "cost": cost, "v": v, "seed": seed}.items():
+        shipped = rows[name].unique().tolist()
+        if _checks.number(name, value, example=shipped[0]) not in shipped:
+            raise ValueError(_checks.refusal(name, f"one of {shipped}", shipped[0], value))
+        rows = rows[rows[name] == value]
+    return forest_of(rows)

@@ -1,0 +1,177 @@
+"""Many runs of `solve`, gathered in one tidy table."""
+
+import inspect
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nothot import _checks, _packing, grid, lightning, limits, measures
+from nothot._checks import Forest, Size
+from nothot._parallel import Row, run_all
+from nothot.equilibrium import solve
+from nothot.game import Game
+from nothot.settings import Settings, checked_settings
+
+_AXES = ("players", "cost", "v", "fine", "seed")
+
+
+def game_of(run: Mapping[str, Any]) -> Game:
+    """The game that a run of a sweep plays."""
+    p = lightning.gaussian(run["size"], run["v"])
+    return Game(p, int(run["players"]), run["cost"], run["fine"])
+
+
+def describe(run: Row, game: Game, forest: Forest, **extra: Any) -> Row:
+    """A run's row: its place in the sweep, and the measures of its forest."""
+    found = measures.summary(game, forest)
+    moved = measures.moved_welfare(game, forest, run["v"]) / game.cells
+    return {
+        **{axis: run[axis] for axis in _AXES},
+        **found,
+        "moved_welfare_per_cell": moved,
+        "fragility": found["welfare_per_cell"] - moved,
+        **extra,
+        "forest": _packing.pack(forest),
+    }
+
+
+def solve_run(run: Row) -> Row:
+    """Solve one run, and return its row."""
+    game = game_of(run)
+    result = solve(game, run["seed"], **run["settings"])
+    return describe(run, game, result.forest, converged=result.converged)
+
+
+def _as_list(name: str, values: Any) -> list[Any]:
+    """The values of one axis. One value needs no list, and an endless iterable is cut short."""
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        return [values]
+    listed = list(itertools.islice(values, limits.MAX_SWEEP_RUNS + 1))
+    if not listed:
+        raise ValueError(f"{name} is empty; give at least one value, such as {name}=[1]")
+    return listed
+
+
+def _axis(name: str, values: Any, check: Callable[[Any], Any]) -> list[Any]:
+    return list(dict.fromkeys(check(value) for value in _as_list(name, values)))
+
+
+def plan(
+    size: Size, players: Any, cost: Any, v: Any, fine: Any, seeds: Any, solver: dict[str, Any]
+) -> list[Row]:
+    """Check a whole sweep, and list its runs."""
+    shape = _checks.shape(size)
+    if not np.iterable(seeds):
+        seeds = range(_checks.integer("seeds", seeds, 1, limits.MAX_SWEEP_RUNS, example=5))
+    axes = [
+        _axis("players", players, lambda m: _checks.integer("players", m, 1, example=16)),
+        _axis("cost", cost, lambda c: _checks.price("cost", c)),
+        _axis("v", v, lambda v: _checks.number("v", v, example=10)),
+        _axis("fine", fine, lambda f: _checks.price("fine", f)),
+        _axis("seeds", seeds, lambda s: _checks.integer("seeds", s, 0, 2**63 - 1, example=5)),
+    ]
+    count = math.prod(map(len, axes))
+    if count > limits.MAX_SWEEP_RUNS:
+        raise ValueError(
+            f"players × cost × v × fine × seeds makes at least {count:,} runs, above the limit of "
+            f"{limits.MAX_SWEEP_RUNS:,}; split it into several sweeps, such as one for each v"
+        )
+    _checks.storage("the sweep's forests", count * math.prod(shape) / 6, "use fewer seeds")
+    names = [field.name for field in fields(Settings)]
+    for name in solver.keys() - names:
+        raise TypeError(f"sweep has no argument {name!r}; the solver's settings are {names}")
+    if callable(solver.get("best_response")):
+        raise TypeError("a sweep takes best_response by name, such as best_response='strong'")
+    defaults = inspect.signature(solve).parameters
+    options = {name: solver.get(name, defaults[name].default) for name in names}
+    settings = {
+        m: asdict(checked_settings(m, math.prod(grid.plot_shape(shape, m)), **options))
+        for m in axes[0]
+    }
+    return [
+        {"size": shape, **dict(zip(_AXES, values, strict=True)), "settings": settings[values[0]]}
+        for values in itertools.product(*axes)
+    ]
+
+
+def sweep(
+    size: Size = 128,
+    players: int | Iterable[int] = 1,
+    cost: float | Iterable[float] = 0.0,
+    v: float | Iterable[float] = 10,
+    fine: float | Iterable[float] = 0.0,
+    seeds: int | Iterable[int] = 5,
+    *,
+    workers: int | None = None,
+    backend: str | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+    **solver: Any,
+) -> pd.DataFrame:
+    """Solve every combination of the settings, under the paper's Gaussian lightning.
+
+    A row is exactly `solve(game, seed)` for its settings, whatever the workers, the cache or
+    the rest of the sweep.
+
+    Parameters
+    ----------
+    size : int or (int, int)
+        The grid.
+    players, cost, v, fine : number or list of numbers
+        The settings to combine.
+    seeds : int or list of int
+        A count n means the seeds 0 to n − 1.
+    workers : int, optional
+        How many runs at a time; by default one for each core.
+    backend : {"threads", "dask"}, optional
+        By default threads, or what `joblib.parallel_config` has selected. "dask" uses the
+        running Dask client.
+    cache : path, optional
+        A folder that keeps each run as it ends, so that an interrupted sweep resumes.
+    progress : bool, optional
+        Whether to show a progress bar; by default yes, unless NOTHOT_QUIET is set.
+    **solver
+        Settings for `solve`, such as `warm_start=True`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each run: `players`, `cost`, `v`, `fine`, `seed`; the columns of
+        `measures.summary`; `moved_welfare_per_cell`, `fragility`, `converged`; and `forest`,
+        which `forest_of` unpacks.
+
+    Examples
+    --------
+    >>> table = sweep(size=16, players=[1, 256], cost=0, v=10, seeds=3, progress=False)
+    >>> table.groupby("players")["welfare_per_cell"].mean().round(1).tolist()
+    [0.7, 0.0]
+    """
+    runs = plan(size, players, cost, v, fine, seeds, solver)
+    options: Row = {"workers": workers, "backend": backend, "cache": cache, "progress": progress}
+    return pd.DataFrame(run_all(solve_run, runs, **options))
+
+
+def forest_of(row: pd.Series | pd.DataFrame | Mapping[str, Any]) -> Forest:
+    """Return the forest of one row of a sweep, or of a table that has just one row.
+
+    Examples
+    --------
+    >>> forest_of(sweep(size=16, seeds=1, progress=False)).shape
+    (16, 16)
+    """
+    if isinstance(row, pd.DataFrame):
+        if len(row) != 1:
+            raise ValueError(f"row must be one row, such as table.iloc[0]; got {len(row):,} rows")
+        row = row.iloc[0]
+    text = (
+        row.get("forest") if isinstance(row, pd.Series | Mapping) else getattr(row, "forest", None)
+    )
+    if not isinstance(text, str):
+        raise TypeError(_checks.refusal("row", "a row of a sweep", "table.iloc[0]", row))
+    return _packing.unpack(text)
