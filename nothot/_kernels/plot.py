@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nothot._kernels.jit import Array, helper, inlined, records, signed
-from nothot._kernels.split import ARCS, find_pieces, new_fronts, surroundings
+from nothot._kernels.split import ARCS, find_pieces, has_way_round, new_fronts, surroundings
 
 UNIT = 2.0**-62
 
@@ -44,7 +44,7 @@ def new_plot(margin: Array, width: int, largest: int, ports: int) -> Plot:
         clusters=records(ports + 6 * largest + 8, parent="u4", own="i4", mass="i8"),
         journal=records(2 * largest + 64, cell="u4", label="u4", cluster="u4", own="i4", mass="i8"),
         ports=records(ports, cell="u4", cluster="u4", root="u4"),
-        queue=np.zeros(largest + ports, np.uint32),
+        queue=np.zeros(largest + ports + 1, np.uint32),
         fronts=new_fronts(),
         state=records(1, ports="i8", clusters="i8", notes="i8", kept="i8", stamp="i8")[0],
         width=width,
@@ -185,7 +185,8 @@ def _parting(plot: Plot, cell: int, cluster: int) -> tuple[float, int]:
     rest_own, rest_mass = plot.clusters[cluster].own - 1, mass - plot.cells[cell].mass
     loss, searched = float(mass), 0
     arcs = ARCS[surroundings(plot.label, cell, plot.width)]
-    if arcs & (arcs - 1):  # Its neighbours do not touch each other, so it may hold them together.
+    # If its neighbours do not all touch each other, it may be what holds them together.
+    if arcs & (arcs - 1) and not has_way_round(plot.label, signed(cell), arcs, plot.width):
         plot.state.stamp += 8
         searched = find_pieces(
             plot.label,

@@ -24,7 +24,17 @@ def _arc_table() -> Array:
     return table
 
 
-ARCS = _arc_table()
+def _turn_table() -> Array:
+    """For each heading (clockwise from north) and set of open sides, the leftmost way on."""
+    table = np.zeros((4, 16), np.int64)
+    for heading in range(4):
+        for exits in range(1, 16):
+            ways = ((heading + turn) % 4 for turn in (-1, 0, 1, 2))
+            table[heading, exits] = next(way for way in ways if exits >> way & 1)
+    return table
+
+
+ARCS, TURNS = _arc_table(), _turn_table()
 
 
 def new_fronts() -> Array:
@@ -40,6 +50,37 @@ def surroundings(label: Array, cell: int, width: int) -> int:
     pattern += 8 * (label[below + 1] != 0) + 16 * (label[below] != 0)
     pattern += 32 * (label[below - 1] != 0) + 64 * (label[cell - 1] != 0)
     return pattern + 128 * (label[above - 1] != 0)
+
+
+@inlined
+def _follow_wall(label: Array, cell: int, heading: int, width: int) -> tuple[int, int]:
+    """One step from tree to tree, with the left hand on the empty ground."""
+    offsets = (-width, 1, width, -1)
+    exits = (label[cell - width] != 0) + 2 * (label[cell + 1] != 0)
+    exits += 4 * (label[cell + width] != 0) + 8 * (label[cell - 1] != 0)
+    heading = TURNS[heading, exits]
+    return cell + offsets[heading], heading
+
+
+@helper
+def has_way_round(label: Array, start: int, arcs: int, width: int) -> bool:
+    """Whether two groups of neighbours meet behind the empty ground that parts them.
+
+    Most do. Walking round that ground costs its outline, where a search would cost an area.
+    False only means that a search is needed.
+    """
+    first, second = TURNS[1, arcs], TURNS[1, arcs & (arcs - 1)]
+    if arcs != 1 << first | 1 << second:
+        return False
+    offsets = (-width, 1, width, -1)
+    one, one_heading = start + offsets[first], first
+    other, other_heading = start + offsets[second], second
+    while one != start and other != start:
+        one, one_heading = _follow_wall(label, one, one_heading, width)
+        other, other_heading = _follow_wall(label, other, other_heading, width)
+    if one == start:
+        return not first <= one_heading ^ 2 < second
+    return first <= other_heading ^ 2 < second
 
 
 @inlined
@@ -83,14 +124,12 @@ def find_pieces(
         side = signed(fronts[cells[cell].seen - stamp].leader)
         front, before = fronts[side], tail
         for other in (cell - width, cell - 1, cell + 1, cell + width, signed(cells[cell].link)):
-            if label[other] == 0:
-                continue
             seen = cells[other].seen - stamp
-            if seen < 0:
-                cells[other].seen = stamp + side
-                queue[tail] = other
-                tail += 1
-            elif seen != side and fronts[seen].leader != side:
+            is_new = (label[other] != 0) & (seen < 0)  # Too unpredictable for a branch.
+            cells[other].seen += is_new * (side - seen)
+            queue[tail] = other
+            tail += is_new
+            if (seen >= 0) & (seen != side) and fronts[seen].leader != side:
                 _merge(fronts, side, fronts[seen].leader)
                 running -= 1
         front.own += cells[cell].own
