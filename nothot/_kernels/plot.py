@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nothot._kernels.jit import Array, helper, inlined, records, signed
-from nothot._kernels.split import ARCS, find_pieces, has_way_round, new_fronts, surroundings
+from nothot._kernels.split import ARCS, drop_joined_arcs, find_pieces, new_fronts, surroundings
 
 UNIT = 2.0**-62
 
@@ -186,7 +186,9 @@ def _parting(plot: Plot, cell: int, cluster: int) -> tuple[float, int]:
     loss, searched = float(mass), 0
     arcs = ARCS[surroundings(plot.label, cell, plot.width)]
     # If its neighbours do not all touch each other, it may be what holds them together.
-    if arcs & (arcs - 1) and not has_way_round(plot.label, signed(cell), arcs, plot.width):
+    if arcs & (arcs - 1):
+        arcs = drop_joined_arcs(plot.label, plot.fronts, signed(cell), arcs, plot.width)
+    if arcs & (arcs - 1):
         plot.state.stamp += 8
         searched = find_pieces(
             plot.label,

@@ -39,7 +39,10 @@ ARCS, TURNS = _arc_table(), _turn_table()
 
 def new_fronts() -> Array:
     """One front for each side of a cell. `waiting` counts its cells that are still queued."""
-    return records(4, mass="i8", own="i8", waiting="i8", leader="u4", cluster="u4", is_piece="?")
+    walk = {"cell": "i8", "heading": "i8"}
+    return records(
+        4, **walk, mass="i8", own="i8", waiting="i8", leader="u4", cluster="u4", is_piece="?"
+    )
 
 
 @inlined
@@ -55,32 +58,40 @@ def surroundings(label: Array, cell: int, width: int) -> int:
 @inlined
 def _follow_wall(label: Array, cell: int, heading: int, width: int) -> tuple[int, int]:
     """One step from tree to tree, with the left hand on the empty ground."""
-    offsets = (-width, 1, width, -1)
     exits = (label[cell - width] != 0) + 2 * (label[cell + 1] != 0)
     exits += 4 * (label[cell + width] != 0) + 8 * (label[cell - 1] != 0)
     heading = TURNS[heading, exits]
-    return cell + offsets[heading], heading
+    return cell + (-width, 1, width, -1)[heading], heading
+
+
+@inlined
+def _arc_of(side: int, arcs: int) -> int:
+    """The group that a side belongs to: the nearest one at or before it."""
+    while not arcs >> (side & 3) & 1:
+        side -= 1
+    return side & 3
 
 
 @helper
-def has_way_round(label: Array, start: int, arcs: int, width: int) -> bool:
-    """Whether two groups of neighbours meet behind the empty ground that parts them.
+def drop_joined_arcs(label: Array, fronts: Array, start: int, arcs: int, width: int) -> int:
+    """Drop each group of neighbours that meets the group before it behind the gap between them.
 
-    Most do. Walking round that ground costs its outline, where a search would cost an area.
-    False only means that a search is needed.
+    Most do. Walking round a gap costs its outline, where a search would cost an area.
     """
-    first, second = TURNS[1, arcs], TURNS[1, arcs & (arcs - 1)]
-    if arcs != 1 << first | 1 << second:
-        return False
-    offsets = (-width, 1, width, -1)
-    one, one_heading = start + offsets[first], first
-    other, other_heading = start + offsets[second], second
-    while one != start and other != start:
-        one, one_heading = _follow_wall(label, one, one_heading, width)
-        other, other_heading = _follow_wall(label, other, other_heading, width)
-    if one == start:
-        return not first <= one_heading ^ 2 < second
-    return first <= other_heading ^ 2 < second
+    for side, offset in enumerate((-width, 1, width, -1)):
+        fronts[side].cell, fronts[side].heading = start + offset, side
+    while True:
+        for side in range(4):
+            if not arcs >> side & 1:
+                continue
+            walker = fronts[side]
+            walker.cell, walker.heading = _follow_wall(label, walker.cell, walker.heading, width)
+            if walker.cell == start:
+                if _arc_of(walker.heading ^ 2, arcs) != _arc_of(side - 1, arcs):
+                    return arcs
+                arcs ^= 1 << side
+                if not arcs & (arcs - 1):
+                    return arcs
 
 
 @inlined
