@@ -1,5 +1,6 @@
 """Turn what users pass into clean values, or raise an error that says what would work."""
 
+import itertools
 import math
 import numbers
 import reprlib
@@ -102,6 +103,20 @@ def seed(value: Any) -> int:
     if value is None:
         return secrets.randbits(63)
     return integer("seed", value, 0, 2**63 - 1, example=0)
+
+
+def listed(
+    name: str, values: Any, most: int = limits.MAX_CELLS, allow_empty: bool = False
+) -> list[Any]:
+    """Return a list of at most `most` items. A single value needs no list around it."""
+    if isinstance(values, str | bytes) or not np.iterable(values):
+        return [values]
+    items = list(itertools.islice(values, most + 1))
+    if len(items) > most:
+        raise ValueError(f"{name} has more values than the limit of {most:,}; give fewer")
+    if not items and not allow_empty:
+        raise ValueError(f"{name} is empty; give a list of at least one value")
+    return items
 
 
 def pair(name: str, value: Any, *, example: str) -> tuple[Any, Any]:

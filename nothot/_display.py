@@ -16,7 +16,7 @@ class Card(NamedTuple):
     """What a result shows: a title, a forest, and labelled numbers that are already formatted."""
 
     title: str
-    forest: Forest
+    forest: Forest | None
     numbers: dict[str, str]
 
 
@@ -28,6 +28,29 @@ def _png(forest: Forest) -> str:
     buffer = io.BytesIO()
     picture.save(buffer, "PNG", optimize=True)
     return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _image(forest: Forest) -> str:
+    rows, columns = forest.shape
+    width, height = (max(16, 256 * side // max(rows, columns)) for side in (columns, rows))
+    alt = f"A {rows} by {columns} forest, {forest.mean():.0%} of it planted (green)"
+    return (
+        f'<img alt="{alt}" src="data:image/png;base64,{_png(forest)}" style="width:{width}px;'
+        f'height:{height}px;image-rendering:pixelated;border:1px solid #888">'
+    )
+
+
+def card_html(card: Card) -> str:
+    """Lay out a card. Its text is escaped."""
+    title, forest, numbers = card
+    lines = "".join(
+        f"<div>{escape(label)}: <b>{escape(value)}</b></div>" for label, value in numbers.items()
+    )
+    return (
+        '<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:center">'
+        f"{'' if forest is None else _image(forest)}"
+        f'<div><div style="margin-bottom:.4em"><b>{escape(title)}</b></div>{lines}</div></div>'
+    )
 
 
 class Shown(ABC):
@@ -42,17 +65,4 @@ class Shown(ABC):
         return "\n".join([title, *(f"  {label}: {value}" for label, value in numbers.items())])
 
     def _repr_html_(self) -> str:
-        title, forest, numbers = self._card()
-        rows, columns = forest.shape
-        width, height = (max(16, 256 * side // max(rows, columns)) for side in (columns, rows))
-        alt = f"A {rows} by {columns} forest, {forest.mean():.0%} of it planted (green)"
-        lines = "".join(
-            f"<div>{escape(label)}: <b>{escape(value)}</b></div>"
-            for label, value in numbers.items()
-        )
-        return (
-            '<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:center">'
-            f'<img alt="{alt}" src="data:image/png;base64,{_png(forest)}" style="width:{width}px;'
-            f'height:{height}px;image-rendering:pixelated;border:1px solid #888">'
-            f'<div><div style="margin-bottom:.4em"><b>{escape(title)}</b></div>{lines}</div></div>'
-        )
+        return card_html(self._card())

@@ -18,3 +18,5 @@ MAX_EFFORT = 1000
 MAX_THETA = 50_000_000
 #: A cost or a fine. Any price of 1 or more gives bare ground; the bound keeps sums finite.
 MAX_PRICE = 10**9
+#: Cells of a line that `line.exact` solves; its tables grow as the square of this.
+MAX_LINE_CELLS = 3000

@@ -48,18 +48,10 @@ def solve_run(run: Row) -> Row:
     return describe(run, game, result.forest, converged=result.converged)
 
 
-def _as_list(name: str, values: Any) -> list[Any]:
-    """The values of one axis. One value needs no list, and an endless iterable is cut short."""
-    if isinstance(values, str | bytes) or not np.iterable(values):
-        return [values]
-    listed = list(itertools.islice(values, limits.MAX_SWEEP_RUNS + 1))
-    if not listed:
-        raise ValueError(f"{name} is empty; give at least one value, such as {name}=[1]")
-    return listed
-
-
 def _axis(name: str, values: Any, check: Callable[[Any], Any]) -> list[Any]:
-    return list(dict.fromkeys(check(value) for value in _as_list(name, values)))
+    return list(
+        dict.fromkeys(check(value) for value in _checks.listed(name, values, limits.MAX_SWEEP_RUNS))
+    )
 
 
 def plan(
@@ -79,7 +71,7 @@ def plan(
     count = math.prod(map(len, axes))
     if count > limits.MAX_SWEEP_RUNS:
         raise ValueError(
-            f"players × cost × v × fine × seeds makes at least {count:,} runs, above the limit of "
+            f"players × cost × v × fine × seeds makes {count:,} runs, above the limit of "
             f"{limits.MAX_SWEEP_RUNS:,}; split it into several sweeps, such as one for each v"
         )
     _checks.storage("the sweep's forests", count * math.prod(shape) / 6, "use fewer seeds")

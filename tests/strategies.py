@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy import ndimage
 
 import nothot as nh
 
@@ -50,6 +51,15 @@ def replantings(game, forest, player):
         yield trial
 
 
+def best_utility(game, forest, player):
+    """The best of all plantings, from labelling the whole stack of forests in one call."""
+    within_a_forest = np.zeros((3, 3, 3), bool)
+    within_a_forest[1] = ndimage.generate_binary_structure(2, 1)
+    labels = ndimage.label(list(replantings(game, forest, player)), within_a_forest)[0]
+    struck = np.bincount(labels.ravel(), np.broadcast_to(game.lightning, labels.shape).ravel())
+    worth = (1 - game.price - struck[labels]) * (labels > 0) * game.plot(player)
+    return worth.sum(axis=(1, 2)).max()
+
+
 def brute_regret(game, forest, player):
-    best = max(game.utilities(trial)[player] for trial in replantings(game, forest, player))
-    return best - game.utilities(forest)[player]
+    return best_utility(game, forest, player) - game.utilities(forest)[player]

@@ -1,10 +1,7 @@
-import functools
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from scipy import ndimage
-from strategies import games
+from strategies import best_utility, games
 
 import nothot as nh
 
@@ -39,22 +36,11 @@ def test_stages_of_growth():
     assert not growth.best_forest(cost=1).any()
 
 
-@functools.cache
-def all_4_by_4_forests():
-    """The clusters of all 65,536 forests, labelled in one call."""
-    forests = (np.arange(2**16)[:, None] >> np.arange(16) & 1).reshape(-1, 4, 4)
-    within_a_forest = np.zeros((3, 3, 3), bool)
-    within_a_forest[1] = ndimage.generate_binary_structure(2, 1)
-    return ndimage.label(forests, within_a_forest)[0]
-
-
 @pytest.mark.parametrize("cost", [0, 0.25, 0.6, 0.9])
 @pytest.mark.parametrize("seed", range(3))
 def test_design_finds_the_enumerated_optimum(seed, cost):
     p = nh.lightning.from_weights(np.random.default_rng(seed).random((4, 4)) ** (3 * seed))
-    labels = all_4_by_4_forests()
-    struck = np.bincount(labels.ravel(), np.broadcast_to(p, labels.shape).ravel())
-    optimum = ((1 - cost - struck[labels]) * (labels > 0)).sum(axis=(1, 2)).max()
+    optimum = best_utility(nh.Game(p, cost=cost), np.zeros((4, 4), bool), 0)
     found = nh.hot.design(p, cost, seed=0)
     assert found.exact
     assert nh.Game(p, cost=cost).welfare(found.forest) == pytest.approx(optimum)

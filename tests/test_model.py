@@ -13,7 +13,9 @@ import nothot as nh
 def test_the_gaussian_follows_the_formula():
     row, column = np.indices((6, 10))
     weights = np.exp(-((row - 1) ** 2 + (column - 2.5) ** 2) * 10 / 120)
-    np.testing.assert_allclose(nh.lightning.gaussian((6, 10), 10, (1, 2.5)), weights / weights.sum())
+    np.testing.assert_allclose(
+        nh.lightning.gaussian((6, 10), 10, (1, 2.5)), weights / weights.sum()
+    )
 
 
 @pytest.mark.parametrize("v", [1e6, 1e308])

@@ -5,7 +5,9 @@ import nothot as nh
 
 
 def test_published_density_at_128():
-    assert nh.soc.drossel_schwabl(128, 125, 50_000, 0).mean_density == pytest.approx(0.382, abs=3e-3)
+    assert nh.soc.drossel_schwabl(128, 125, 50_000, 0).mean_density == pytest.approx(
+        0.382, abs=3e-3
+    )
 
 
 def test_published_density_and_fire_size_at_512():

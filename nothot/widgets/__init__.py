@@ -1,0 +1,18 @@
+"""Explorers and the forester: live in JupyterLab, and self-contained HTML on the site."""
+
+from nothot.widgets.controls import Choice, Slider
+from nothot.widgets.explorer import Explorer
+from nothot.widgets.forester import Forester
+from nothot.widgets.views import Chart, ForestMap, HeatMap, Series, View
+
+__all__ = [
+    "Chart",
+    "Choice",
+    "Explorer",
+    "ForestMap",
+    "Forester",
+    "HeatMap",
+    "Series",
+    "Slider",
+    "View",
+]

@@ -1,0 +1,69 @@
+// Small DOM helpers. Strings always become text nodes, never markup.
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else node.setAttribute(name, value);
+  }
+  node.append(...children.flat().filter((child) => child || child === 0));
+  return node;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+function button(label, onclick) {
+  return html("button", { type: "button", onclick }, label);
+}
+
+// The frame of a widget. Its attributes keep JupyterLab's shortcuts and MathJax out.
+function card(title, ...children) {
+  const attributes = {
+    class: "nothot mathjax_ignore tex2jax_ignore",
+    role: "group",
+    "aria-label": title,
+    "data-lm-suppress-shortcuts": "true",
+  };
+  return html("div", attributes, html("div", { class: "nothot-title" }, title), ...children);
+}
+
+function panel(title, ...children) {
+  const heading = html("div", { class: "nothot-heading" }, title);
+  return html("div", { class: "nothot-panel" }, title && heading, ...children);
+}
+
+// Each entry is [label, colour, shape of the swatch].
+function legend(entries) {
+  const items = entries.filter(Boolean).map(([label, color, shape = "box"]) => {
+    const swatch = html("i", { class: `nothot-${shape}` });
+    swatch.style.color = color;
+    return html("span", {}, swatch, label);
+  });
+  return html("div", { class: "nothot-legend" }, items);
+}
+
+function numberList(pairs) {
+  return pairs.map(([label, value]) =>
+    html("div", {}, html("span", {}, label), html("b", {}, value)),
+  );
+}
+
+function bytes(text) {
+  return Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+}
+
+function unpackBits(text, count) {
+  const packed = bytes(text);
+  return Uint8Array.from({ length: count }, (_, i) => (packed[i >> 3] >> (7 - (i & 7))) & 1);
+}
+
+function packBits(cells) {
+  const packed = new Uint8Array(Math.ceil(cells.length / 8));
+  cells.forEach((bit, i) => (packed[i >> 3] |= bit << (7 - (i & 7))));
+  return btoa(Array.from(packed, (byte) => String.fromCharCode(byte)).join(""));
+}

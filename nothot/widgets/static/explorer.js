@@ -1,0 +1,74 @@
+// An explorer: its controls write the model's `input`, and it draws the model's `output`.
+
+const PANELS = { forest: forestPanel, heat: heatPanel, chart: chartPanel };
+
+function makeControl({ kind, label, options }, onMove) {
+  const value = html("b");
+  const input =
+    kind === "choice"
+      ? html("select", {}, options.map((option, index) => html("option", { value: index }, option)))
+      : html("input", { type: "range", min: 0, max: options.length - 1 });
+  input.setAttribute("aria-label", label);
+  input.addEventListener("input", onMove);
+  const showValue = () => {
+    if (kind === "choice" && options.length > 1) return;
+    value.textContent = options[input.value];
+    input.setAttribute("aria-valuetext", value.textContent);
+  };
+  const heading = html("span", {}, label, value);
+  return { input, showValue, node: html("label", {}, heading, options.length > 1 && input) };
+}
+
+function renderExplorer(model, el) {
+  const setup = model.get("setup");
+  const controls = setup.controls.map((control) => makeControl(control, onMove));
+  const panels = html("div", { class: "nothot-panels" });
+  const numbers = html("div", { class: "nothot-numbers", "aria-live": "polite" });
+  const note = html("div", { class: "nothot-note" });
+  const error = html("div", { class: "nothot-error", role: "alert" });
+  const progress = html("progress", { max: 1, "aria-label": "Computing" });
+  const root = card(
+    setup.title,
+    html("div", { class: "nothot-controls" }, controls.map((control) => control.node)),
+    html("div", { class: "nothot-progress" }, "Computing…", progress),
+    error, panels, numbers, note,
+    setup.footer && html("div", { class: "nothot-footer" }, setup.footer),
+  );
+
+  function onMove() {
+    controls.forEach((control) => control.showValue());
+    model.set("input", controls.map((control) => Number(control.input.value)));
+    model.save_changes();
+  }
+
+  function showInput() {
+    controls.forEach((control, index) => {
+      control.input.value = model.get("input")[index];
+      control.showValue();
+    });
+  }
+
+  function showOutput() {
+    const output = model.get("output");
+    root.setAttribute("aria-busy", Boolean(output.busy));
+    root.classList.toggle("nothot-stale", !output.view);
+    error.textContent = output.error ?? "";
+    if (output.fraction == null) progress.removeAttribute("value");
+    else progress.value = output.fraction;
+    if (output.preview) {
+      const preview = forestPanel(output.preview);
+      preview.classList.add("nothot-preview");
+      panels.querySelector(".nothot-panel:has([role=application])")?.replaceWith(preview);
+    }
+    if (!output.view) return;
+    panels.replaceChildren(...output.view.panels.map((data) => PANELS[data.kind](data)));
+    numbers.replaceChildren(...numberList(output.view.numbers));
+    note.textContent = output.view.note;
+  }
+
+  model.on("change:input", showInput);
+  model.on("change:output", showOutput);
+  el.replaceChildren(root);
+  showInput();
+  showOutput();
+}
