@@ -2,10 +2,12 @@
 
 import os
 
+import matplotlib
 from hypothesis import settings
 
 # Whether the kernels were compiled before must not change what a notebook prints.
 os.environ["NOTHOT_QUIET"] = "1"
+matplotlib.use("agg")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

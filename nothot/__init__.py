@@ -25,6 +25,7 @@ _MODULES = (
     "percolation",
     "plots",
     "settings",
+    "show",
     "soc",
     "tails",
     "widgets",

@@ -59,6 +59,12 @@ class SizeDistribution:
     sizes: Ints
     probabilities: Floats
 
+    @classmethod
+    def from_sample(cls, sizes: ArrayLike) -> "SizeDistribution":
+        """Return the distribution of observed fire sizes."""
+        distinct, counts = np.unique(_checks.sample("sizes", sizes), return_counts=True)
+        return cls(distinct, counts / counts.sum())
+
     @property
     def mean(self) -> float:
         """The expected number of trees burnt."""

@@ -1,6 +1,5 @@
 """The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
-import io
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -42,22 +41,6 @@ def style() -> None:
     plt.rc("axes.spines", top=False, right=False)
     plt.rc("axes", titlesize=11)
     plt.rc("legend", frameon=False, fontsize=9)
-
-
-def show(alt: str) -> None:
-    """Display the current figure in a notebook, with a description for screen readers."""
-    from IPython.display import display
-    from PIL import Image
-
-    _checks.instance("alt", alt, str, example="'Welfare falls as owners multiply.'")
-    drawn, packed = io.BytesIO(), io.BytesIO()
-    plt.savefig(drawn, format="png", dpi=130, bbox_inches="tight", facecolor="white")
-    plt.close()
-    # 256 colours look the same, and make notebooks a third of the size.
-    picture = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-    picture.save(packed, "PNG", optimize=True)
-    metadata = {"image/png": {"alt": alt, "width": round(picture.width / 1.3)}}
-    display({"image/png": packed.getvalue(), "text/plain": alt}, metadata=metadata, raw=True)
 
 
 def _axes(ax: Axes | None) -> Axes:
@@ -151,8 +134,7 @@ def tail(fires: fire.SizeDistribution | ArrayLike, ax: Axes | None = None, **lin
     [0.75, 0.25]
     """
     if not isinstance(fires, fire.SizeDistribution):
-        sizes, counts = np.unique(_checks.sample("fires", fires), return_counts=True)
-        fires = fire.SizeDistribution(sizes, counts / counts.sum())
+        fires = fire.SizeDistribution.from_sample(_checks.sample("fires", fires))
     burns = fires.sizes > 0
     ax = _axes(ax)
     alone = {"marker": "o"} if burns.sum() == 1 else {}

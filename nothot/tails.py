@@ -60,15 +60,15 @@ class TailFit:
         ]
 
     def summary(self) -> dict[str, str]:
-        """The fit as one formatted row of a table."""
+        """The fit as one formatted row of a table. The error is rounded up to at least 0.01."""
         return {
             "fires": f"{self.samples:,}",
             "in the tail": f"{self.tail_samples:,}",
             "tail starts at": f"{self.xmin:,g}",
             "decades": f"{self.decades:.1f}",
-            "exponent τ": f"{self.exponent:.2f} ± {self.error:.2f}",
+            "exponent τ": f"{self.exponent:.2f} ± {max(self.error, 0.01):.2f}",
             "misfit": f"{self.distance:.3f}",
-            "beaten by": ", ".join(self.beaten_by) or "none",
+            "beaten by": ", ".join(self.beaten_by) or ("none" if self.comparisons else "not tried"),
         }
 
     def __repr__(self) -> str:
@@ -88,7 +88,7 @@ def _can_fit(fires: Floats, xmin: float) -> bool:
     return len(tail) >= _FEWEST_FIRES and len(np.unique(tail)) >= _FEWEST_SIZES
 
 
-def fit(sizes: ArrayLike, xmin: float | None = None) -> TailFit:
+def fit(sizes: ArrayLike, xmin: float | None = None, *, compare: bool = True) -> TailFit:
     """Fit a power law to a sample of fire sizes, and compare it with three rivals.
 
     Parameters
@@ -98,6 +98,8 @@ def fit(sizes: ArrayLike, xmin: float | None = None) -> TailFit:
     xmin : float, optional
         Where the tail starts. By default the best of 40 log-spaced values that leave at least
         50 fires of 5 different sizes.
+    compare : bool
+        Whether to fit the rivals too, which takes most of the time.
 
     Examples
     --------
@@ -119,12 +121,13 @@ def fit(sizes: ArrayLike, xmin: float | None = None) -> TailFit:
         starts = np.array([_checks.number("xmin", xmin, example=fires[0], above=True)])
         if not _can_fit(fires, starts[0]):
             raise ValueError(f"xmin={xmin} leaves too few fires to fit; try xmin={fires[0]:g}")
+    rivals = _RIVALS if _checks.flag("compare", compare) else {}
     discrete = bool((fires == np.round(fires)).all())
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # Poor candidates are expected, and lose on distance.
         fits = [_fit_from(fires, start, discrete) for start in starts if _can_fit(fires, start)]
         best = min(fits, key=lambda candidate: np.nan_to_num(candidate.power_law.D, nan=1))
-        ratios = {name: best.distribution_compare("power_law", r) for name, r in _RIVALS.items()}
+        ratios = {name: best.distribution_compare("power_law", r) for name, r in rivals.items()}
     return TailFit(
         exponent=float(best.power_law.alpha),
         error=float(best.power_law.standard_err),

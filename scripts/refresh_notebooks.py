@@ -35,6 +35,11 @@ def refresh(path: Path) -> None:
             cell.metadata.jupyter = {"source_hidden": True}
             if cell.cell_type == "code":
                 cell.metadata.jupyter["outputs_hidden"] = cell.metadata.collapsed = True
+        for output in cell.get("outputs", []):
+            # A widget without its kernel shows an error. Without it, viewers show the still.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+            if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
+                cell.metadata.mystnb = {**cell.metadata.get("mystnb", {}), "image": {"alt": alt}}
     nbformat.write(notebook, path)
 
 

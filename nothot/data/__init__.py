@@ -23,7 +23,7 @@ CONCENTRATIONS = (0.1, 1, 10, 100)
 
 @functools.cache
 def _table(name: str) -> pd.DataFrame:
-    return pd.read_csv(FOLDER / f"{name}.csv.gz", float_precision="round_trip")
+    return pd.read_csv(FOLDER / f"{name}.csv.gz")
 
 
 def paper() -> pd.DataFrame:

@@ -17,7 +17,7 @@ from nothot.deviations import regret
 SOLVERS: dict[str, dict[str, Any]] = {
     "paper": {},
     "warm": {"warm_start": True},
-    "strong": {"best_response": "strong", "effort": 0.5},
+    "strong": {"best_response": "strong", "effort": 0.25},
 }
 
 

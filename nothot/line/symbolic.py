@@ -100,7 +100,8 @@ def derive() -> Analysis:
     welfare = sp.simplify(N * density * _tree_worth(k))
     slope, curvature = (sp.factor(welfare.diff(k, order)) for order in (1, 2))
     (best_run,) = [root for root in sp.solve(slope, k) if not root.is_negative]
-    best_welfare = sp.expand(sp.simplify(welfare.subs(k, best_run)))
+    (scale_at_best,) = sp.solve(slope, A)  # Putting this in first keeps the roots out of W.
+    best_welfare = sp.simplify(welfare.subs(A, scale_at_best)).subs(k, best_run)
 
     longest = _break_even(k)  # Beyond it, an owner would fell their tree.
     shortest = _break_even(2 * k + 1)  # Below it, the owner of a gap would join two runs.

@@ -1,0 +1,76 @@
+"""Put figures and tables into a notebook."""
+
+import io
+from html import escape
+from typing import Any, TypeAlias
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
+from PIL import Image
+
+from nothot import _checks
+
+GroupBy: TypeAlias = DataFrameGroupBy | SeriesGroupBy
+_CELL = 'style="text-align:left;vertical-align:top"'
+
+
+def figure(alt: str) -> None:
+    """Display the current figure in a notebook, with a description for screen readers.
+
+    Examples
+    --------
+    >>> lines = plt.plot([0, 1])
+    >>> figure("A rising line.")  # doctest: +ELLIPSIS
+    {'image/png': ...}
+    """
+    _checks.instance("alt", alt, str, example="'Welfare falls as owners multiply.'")
+    drawn, packed = io.BytesIO(), io.BytesIO()
+    plt.savefig(drawn, format="png", dpi=130, bbox_inches="tight", facecolor="white")
+    plt.close()
+    # 256 colours look the same, and make notebooks a third of the size.
+    picture = Image.open(drawn).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    picture.save(packed, "PNG", optimize=True)
+    metadata = {"image/png": {"alt": alt, "width": round(picture.width / 1.3)}}
+    display({"image/png": packed.getvalue(), "text/plain": alt}, metadata=metadata, raw=True)
+
+
+def table(frame: pd.DataFrame | pd.Series | GroupBy, digits: int = 3) -> None:
+    """Display a whole table in a notebook, with wrapped text and `digits` decimals.
+
+    A `groupby` is shown as mean ± standard deviation. If it is of one column by several keys,
+    the last key runs across.
+
+    Examples
+    --------
+    >>> table(pd.DataFrame({"density": [0.5]}), digits=2)  # doctest: +ELLIPSIS
+    {'text/html': '<table...0.50...}
+    """
+    digits = _checks.integer("digits", digits, 0, 15, example=3)
+
+    def text(value: Any) -> str:
+        return f"{value:z,.{digits}f}" if isinstance(value, float) else str(value)
+
+    if isinstance(frame, GroupBy):
+        frame = frame.mean().map(text) + " ± " + frame.std().map(text)
+        if isinstance(frame, pd.Series) and frame.index.nlevels > 1:
+            frame = frame.unstack(fill_value="")
+    frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
+    _checks.instance("frame", frame, pd.DataFrame, example="nh.claims.table()")
+
+    def labels(index: pd.Index) -> list[str]:
+        levels = [index.get_level_values(level) for level in range(index.nlevels)]
+        return [", ".join(map(str, label)) for label in zip(*levels, strict=True)]
+
+    # Written out here because nbval compares it, and pandas' own HTML changes between versions.
+    corner = " \\ ".join(filter(None, [", ".join(str(n) for n in axis.names if n) for axis in frame.axes]))
+    rows = [[corner, *labels(frame.columns)]]
+    for label, values in zip(labels(frame.index), frame.itertuples(index=False), strict=True):
+        rows.append([label, *map(text, values)])
+    head, *body = (
+        "<tr>" + "".join(f"<{tag} {_CELL}>{escape(cell)}</{tag}>" for cell in row) + "</tr>\n"
+        for tag, row in zip(["th", *["td"] * len(frame)], rows, strict=True)
+    )
+    html = f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
+    display({"text/html": html, "text/plain": "\n".join(map(" | ".join, rows))}, raw=True)
