@@ -1,4 +1,4 @@
-"""The .npz container of saved results and cache entries: a JSON header and plain arrays."""
+"""The .npz container of saved results: a JSON header and plain arrays."""
 
 import json
 import math
@@ -16,7 +16,7 @@ Arrays = dict[str, NDArray[Any]]
 
 def write(path: Path, kind: str, version: int, header: dict[str, Any], arrays: Arrays) -> None:
     """Write one archive, atomically."""
-    text = json.dumps({"format": kind, "format_version": version, **header})
+    text = json.dumps({"format": kind, "format_version": version, "arrays": list(arrays), **header})
     with _files.atomic(path) as file:
         np.savez_compressed(file, header=np.array(text), **arrays)  # type: ignore[arg-type]
 
@@ -30,7 +30,9 @@ def _read_array(archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
         if math.prod(shape) * dtype.itemsize > limits.MAX_STORED_BYTES:
             raise ValueError(f"its array {name!r} is larger than the limit")
         member.seek(0)
-        return np.lib.format.read_array(member, allow_pickle=False)
+        array = np.lib.format.read_array(member, allow_pickle=False)
+        member.read(1)  # Reaching the end makes zipfile verify the checksum.
+        return array
 
 
 def read(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
@@ -46,6 +48,8 @@ def read(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
             found = header.get("format_version") if header.get("format") == kind else None
             is_readable = isinstance(found, int) and 1 <= found <= version
             arrays = {name: _read_array(archive, name) for name in names if is_readable}
+            for name in set(header["arrays"]) - set(arrays) if is_readable else ():
+                raise ValueError(f"it lacks {name!r}")
         except Exception as error:  # Damaged bytes raise a dozen kinds of error in zip and numpy.
             raise ValueError(f"{path} is truncated or damaged: {error}") from error
     if isinstance(found, int) and found > version:

@@ -5,7 +5,8 @@ import math
 import numbers
 import reprlib
 import secrets
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -34,6 +35,15 @@ def _scalar(value: Any) -> Any:
 def refusal(name: str, wanted: str, example: Any, got: Any) -> str:
     """Word an error: the argument, what it must be, a value that works, and what came."""
     return f"{name} must be {wanted}, such as {name}={example}; got {reprlib.repr(got)}"
+
+
+@contextmanager
+def renamed(inner: str, outer: str) -> Iterator[None]:
+    """Reword errors about an argument that the user knows under another name."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        raise type(error)(str(error).replace(inner, outer)) from None
 
 
 def integer(name: str, value: Any, low: int = 0, high: float = math.inf, *, example: int) -> int:

@@ -45,7 +45,8 @@ class Dice:
 
     def chosen(self, p_cell: float) -> Iterator[list[int]]:
         """For each step, the cells that may change. Each is chosen with chance `p_cell`."""
-        cell, picks, scale = -1, [], gap_scale(p_cell)
+        cell, scale = -1, gap_scale(p_cell)
+        picks: list[int] = []
         for draw in range(2**62):
             luck = _uniform(self._key, np.array([3 * draw]))[0]
             cell += 1 + int(min(math.log(luck) * scale, 1e15))

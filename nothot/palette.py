@@ -13,6 +13,8 @@ EMPTY = "#f4ecd8"
 FIRE = "#ff8c1a"
 BURNT = "#2b2b2b"
 BORDER = "#7fc4ec"
+#: With more plots than this, their borders would hide the trees.
+MOST_BORDERS = 256
 
 #: For things with no order.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")

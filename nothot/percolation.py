@@ -83,7 +83,7 @@ def yield_curve(
         raise ValueError(_checks.refusal("densities", "from 0 to 1", "[0.3, 0.6]", densities))
     most = max(limits.MAX_SWEEP_RUNS // len(levels), 1)
     samples = _checks.integer("samples", samples, 1, most, example=1)
-    rows = []
+    rows: list[dict[str, object]] = []
     for sample, own in enumerate(np.random.PCG64(_checks.seed(seed)).random_raw(samples) // 2):
         for density in levels:
             checkpoint(len(rows) / (samples * len(levels)))

@@ -50,7 +50,7 @@ def _axes(ax: Axes | None) -> Axes:
 
 
 def _label_map(ax: Axes, rows: int, title: str | None) -> None:
-    ax.set(xlabel="column", ylabel="row", title=title or "")
+    ax.set(xlabel="column", ylabel="row", title="" if title is None else str(title))
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     if rows == 1:
@@ -88,11 +88,12 @@ def forest(
     shape = colors.shape[0], colors.shape[1]
     if burning is not None:
         colors[_checks.forest(burning, shape, "burning")] = 2
-    plots = None if owners is None else grid.owner_map(shape, owners)
+    with _checks.renamed("players", "owners"):
+        plots = grid.owner_map(shape, 1 if owners is None else owners)
     ax = _axes(ax)
     shades = ListedColormap([palette.EMPTY, palette.TREE, palette.FIRE])
     ax.imshow(colors, cmap=shades, vmin=0, vmax=2, interpolation="nearest")
-    if plots is not None and plots.max() < 256:
+    if plots.max() < palette.MOST_BORDERS:
         ax.add_collection(_borders(plots))
     _label_map(ax, shape[0], title)
     return ax
@@ -189,7 +190,12 @@ def curves(
         ax.set_xscale("log", base=4)
         ax.set_xticks(ticks, [f"{m}" for m in ticks], fontsize=8)
         ax.minorticks_off()
-    ax.set(xlabel=LABELS.get(x, x), ylabel=LABELS.get(y, y), title=title or ax.get_title())
+    ax.set(
+        xlabel=LABELS.get(x, x),
+        ylabel=LABELS.get(y, y),
+    )
+    if title is not None:
+        ax.set_title(str(title))
     if by is not None:
         ax.legend()
     return ax

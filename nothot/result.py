@@ -14,6 +14,7 @@ from nothot.settings import EXACT_CELLS, Settings
 
 _FORMAT = "nothot result"
 FORMAT_VERSION = 1
+_UNCHECKED = "not checked for equilibrium"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,10 +83,9 @@ class Result(Shown):
         if self.is_equilibrium:
             return f"converged in {rounds} to a verified Nash equilibrium"
         if self.converged:
-            return f"converged in {rounds}; not checked for equilibrium"
-        if self._is_exact:
-            return f"ran out of rounds after {rounds}; no pure equilibrium was confirmed"
-        return f"ran out of rounds after {rounds}; not checked for equilibrium"
+            return f"converged in {rounds}; {_UNCHECKED}"
+        verdict = "no pure equilibrium was confirmed" if self._is_exact else _UNCHECKED
+        return f"ran out of rounds ({self.rounds_played} played); {verdict}"
 
     def _card(self) -> Card:
         game, found = self.game, measures.summary(self.game, self.forest)

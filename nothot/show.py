@@ -64,7 +64,9 @@ def table(frame: pd.DataFrame | pd.Series | GroupBy, digits: int = 3) -> None:
         return [", ".join(map(str, label)) for label in zip(*levels, strict=True)]
 
     # Written out here because nbval compares it, and pandas' own HTML changes between versions.
-    corner = " \\ ".join(filter(None, [", ".join(str(n) for n in axis.names if n) for axis in frame.axes]))
+    corner = " \\ ".join(
+        filter(None, [", ".join(str(n) for n in axis.names if n) for axis in frame.axes])
+    )
     rows = [[corner, *labels(frame.columns)]]
     for label, values in zip(labels(frame.index), frame.itertuples(index=False), strict=True):
         rows.append([label, *map(text, values)])

@@ -88,7 +88,8 @@ def _uncompiled(function: F) -> F:
 
 
 def _compile(function: F, **options: Any) -> Any:
-    return numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return numba.njit(**options)(function)
 
 
 def kernel(function: F) -> F:

@@ -52,7 +52,7 @@ def _jointly_fenced(forest: Forest, owners: Ints) -> float:
     """Of the trees outside the largest cluster, the share fenced in by several owners' breaks."""
     labels = grid.clusters(forest)
     sizes = np.bincount(labels.ravel())
-    sizes[[0, 1 + sizes[1:].argmax()]] = 0
+    sizes[1 + sizes[1:].argmax()] = sizes[0] = 0
     fence = np.pad(np.where(forest, -1, owners), 1, constant_values=-1)
     around = np.stack([fence[:-2, 1:-1], fence[2:, 1:-1], fence[1:-1, :-2], fence[1:-1, 2:]])
     pairs = np.broadcast_to(labels, around.shape) * owners.size + around

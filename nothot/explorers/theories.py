@@ -84,7 +84,8 @@ def soc_forest() -> Explorer:
     def view(result: tuple[soc.Run, soc.Run], at: SimpleNamespace) -> View:
         run, film = result
         captions = [
-            f"Strike {n}: {burnt:,} trees burn" for n, burnt in enumerate(film.fire_sizes, 1)
+            f"Strike {n} " + (f"burns {burnt:,} of the trees" if burnt else "hits an empty cell")
+            for n, burnt in enumerate(film.fire_sizes, 1)
         ]
         fires = fire.SizeDistribution.from_sample(run.fire_sizes)
         panels = [
@@ -104,7 +105,7 @@ def soc_forest() -> Explorer:
         return View(panels, numbers)
 
     controls = [
-        Slider("theta", "Planting attempts per strike θ", [10, 30, 125, 500, 2000], 125),
+        Slider("theta", "Attempts per strike θ", [10, 30, 125, 500, 2000], 125),
         Choice("edges", "Edges of the grid", ["periodic", "open"]),
     ]
     return Explorer("A forest that nobody plans", controls, compute, view)
@@ -135,7 +136,7 @@ def greedy_design() -> Explorer:
 
     densities = [0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.92, 0.94, 0.96, 0.98, 0.99]
     controls = [
-        Slider("candidates", "Cells compared for each tree D", [1, 2, 4, 16, 64, 4096], 64),
+        Slider("candidates", "Cells compared D", [1, 2, 4, 16, 64, 4096], 64),
         Slider("density", "Density ρ", densities, 0.9),
     ]
     return Explorer("Design a forest tree by tree", controls, compute, view)

@@ -168,4 +168,4 @@ def is_equilibrium(forest: ArrayLike, cost: float = 0.0) -> bool:
     lengths = runs(forest)
     scale = _scale(sum(lengths) + len(lengths) - 1, cost)
     nobody_plants = all(left + right + 1 >= scale for left, right in pairwise(lengths))
-    return nobody_plants and max(lengths) <= max(scale, 0)
+    return nobody_plants and all(length == 0 or length <= scale for length in lengths)

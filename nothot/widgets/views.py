@@ -12,7 +12,6 @@ from nothot import _checks, grid, palette
 from nothot._checks import Forest, Shape
 
 Json = dict[str, Any]
-_MOST_BORDERS = 256  # With more plots than this, their borders would hide the trees.
 
 
 def encode(array: np.ndarray) -> str:
@@ -94,14 +93,15 @@ class ForestMap(Panel):
                 raise ValueError(f"{name} must have one entry for each of {len(frames)} forests")
             for frame, item in zip(frames, items or [], strict=False):
                 frame[name] = item
-        plots = np.zeros((1, 1)) if owners is None else grid.owner_map(shape, owners)
+        with _checks.renamed("players", "owners"):
+            plots = grid.owner_map(shape, 1 if owners is None else owners)
         self.data = {
             "kind": "forest",
             "title": str(title),
             "shape": shape,
             "frames": frames,
             "marked": None if marks is None else str(marked),
-            "borders": _edges(plots) if 0 < plots.max() < _MOST_BORDERS else None,
+            "borders": _edges(plots) if 0 < plots.max() < palette.MOST_BORDERS else None,
             "zone": None if lightning is None else strike_zone(lightning, shape),
         }
 

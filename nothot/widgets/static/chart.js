@@ -1,6 +1,6 @@
 // The chart panel: curves on two axes, in SVG.
 
-const FRAME = { width: 340, height: 300, left: 56, right: 326, top: 12, bottom: 254 };
+const FRAME = { width: 340, height: 300, left: 66, right: 326, top: 12, bottom: 254 };
 
 function tickLabel(value) {
   const isPlain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);

@@ -12,7 +12,7 @@ function makeControl({ kind, label, options }, onMove) {
   input.addEventListener("input", onMove);
   const showValue = () => {
     if (kind === "choice" && options.length > 1) return;
-    value.textContent = options[input.value];
+    value.textContent = options[input.value] + (options.length > 1 ? "" : " (fixed)");
     input.setAttribute("aria-valuetext", value.textContent);
   };
   const heading = html("span", {}, label, value);

@@ -38,7 +38,7 @@ function player(count, show, animate) {
 function forestPanel(data) {
   const help = "Click a cell to strike it, or use the arrow keys and Enter.";
   const grid = new Grid(data.shape, `${data.title || "Forest"}. ${help}`);
-  grid.outline(data.borders, COLORS.border, 1.5);
+  grid.outline(data.borders, COLORS.border, 2.5);
   grid.outlineZone(data.zone);
   const caption = html("div", { class: "nothot-caption", "aria-live": "polite" });
   const animate = animator(grid.canvas);

@@ -1,0 +1,23 @@
+name: Newest dependencies
+on:
+  schedule:
+    - cron: "17 5 * * 1"
+  workflow_dispatch:
+permissions:
+  contents: read
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+        python: ["3.11", "3.13"]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: python -m pip install uv
+      # The browser tests look for Chromium on the PATH, which only the Linux runner provides.
+      - run: uv run --upgrade --python ${{ matrix.python }} pytest ${{ runner.os != 'Linux' && '-m "not browser"' || '' }}

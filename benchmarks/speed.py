@@ -1,0 +1,190 @@
+"""Print every speed and memory target beside its measured value.
+
+    uv run benchmarks/speed.py [section ...]
+
+The unit is one call of `scipy.ndimage.label` on a solved 128 × 128 forest, timed in this run.
+Times are the best of a few repeats. Memory and interrupts are measured on Linux and macOS only.
+"""
+
+import os
+import platform
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+from scipy import ndimage
+
+import nothot as nh
+
+Rows = Iterator[tuple[str, str, str]]  # What, measured, target.
+
+
+def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """The best of several timings, of which the first may include a compile."""
+    return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def game(size: int, players: int, cost: float = 0.25, v: float = 10) -> nh.Game:
+    """The benchmark's game."""
+    return nh.Game(nh.lightning.gaussian(size, v), players, cost)
+
+
+def unit() -> float:
+    """The unit, in seconds."""
+    forest = nh.solve(game(128, 16, cost=0), seed=0).forest
+    return seconds(lambda: ndimage.label(forest), repeats=2000)
+
+
+def fresh(code: str, **environment: str) -> str:
+    """Run code in a new process, and return what it prints."""
+    command = [sys.executable, "-c", code]
+    return subprocess.check_output(command, env={**os.environ, **environment}, text=True)
+
+
+def solver() -> Rows:
+    """The paper's eight player counts, on one thread."""
+    one = unit()
+    yield "the unit", f"{one * 1e3:.3f} ms", ""
+    times = {m: seconds(partial(nh.solve, game(128, m), 0), 5) for m in nh.data.PLAYERS}
+    for players, taken in times.items():
+        yield f"solve, m = {players:,}", f"{taken / one:,.0f} units ({taken:.3f} s)", "15,000"
+    yield "all eight", f"{sum(times.values()) / one:,.0f} units", "20,000; aim 10,000"
+
+
+def literal() -> Rows:
+    """The literal engine's whole run. It takes minutes."""
+    fast = seconds(partial(nh.solve, game(128, 1), 0), 5)
+    slow = seconds(partial(nh.solve, game(128, 1), 0, engine="literal"), 1)
+    yield "literal / compiled, m = 1", f"{slow / fast:,.0f} times ({slow:.0f} s)", ""
+
+
+def scaling() -> Rows:
+    """Larger grids, and more threads."""
+    for label, large, small, target in ("16", 16, 16, "24"), ("N", 512**2, 128**2, "32"):
+        base = seconds(partial(nh.solve, game(128, small), 0), 5)
+        ratio = seconds(partial(nh.solve, game(512, large), 0)) / base
+        yield f"512 × 512 / 128 × 128, m = {label}", f"{ratio:.1f} times", target
+    sweep = partial(nh.sweep, 128, nh.data.PLAYERS, 0.25, 10, seeds=4)
+    one, two = (seconds(partial(sweep, workers=count)) for count in (1, 2))
+    yield "sweep, two threads / one", f"{one / two:.2f} times as fast", "at least 1.7"
+
+
+def searches() -> Rows:
+    """Greedy HOT, the better design, and exact regret."""
+    one = unit()
+    for size, target in (64, "5,000"), (128, "50,000"):
+        taken = seconds(partial(nh.hot.greedy, nh.lightning.exponential(size), seed=0))
+        yield f"greedy, {size} × {size}", f"{taken / one:,.0f} units", target
+    nh.hot.design(nh.lightning.uniform(8), seed=0)
+    lightnings = {f"v = {v}": nh.lightning.gaussian(128, v) for v in nh.data.CONCENTRATIONS}
+    for name, p in {**lightnings, "exponential": nh.lightning.exponential(128)}.items():
+        start = time.perf_counter()
+        welfare = nh.hot.design(p, seed=0).welfare / p.size
+        taken = time.perf_counter() - start
+        saved = 1 - (1 - welfare) / (1 - nh.solve(nh.Game(p), 0).welfare / p.size)
+        aim = "W/N ≥ 0.915" if name in ("v = 0.1", "v = 1") else "20% less loss"
+        found = f"{taken:.1f} s, W/N {welfare:.4f}, {saved:.0%} less loss than OPT"
+        yield f"design, {name}", found, f"20 s, {aim}"
+    forests = [nh.data.forest(m, 0, 10) for m in (1024, 4096)]
+    slowest = max(seconds(partial(nh.regret, game(128, 1024, 0), f), 2) for f in forests)
+    yield "exact regret, m = 1,024", f"{slowest:.2f} s", "30 s"
+
+
+def start_up() -> Rows:
+    """Importing, compiling and memory, each in a new process."""
+    timed = "import time; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
+    base, bare, used = (
+        min(float(fresh(timed.format(code))) for _ in range(7))
+        for code in ("import numpy, scipy.ndimage", "import nothot", "import nothot; nothot.Game")
+    )
+    ratios = f"{bare / base:.2f} times; {used / base:.2f} with `Game` loaded"
+    yield "import nothot / import numpy, scipy.ndimage", ratios, "2"
+    solve = (
+        "import nothot as nh; [nh.solve(nh.Game(nh.lightning.gaussian({}), m, .25)) for m in {}]"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        code = timed.format(solve.format(16, (4, 256)))
+        first, again = (float(fresh(code, NUMBA_CACHE_DIR=cache)) for _ in range(2))
+    yield "first solve, with its compile", f"{first:.1f} s; {again:.1f} s once cached", "20 s"
+    peak = "; import resource as r; print(r.getrusage(r.RUSAGE_SELF).ru_maxrss)"
+    large = [1, 16, 512**2, 1024**2]
+    for size, counts, target in (128, nh.data.PLAYERS, "500 MB"), (1024, large, "1,000 MB"):
+        scale = 1e6 if sys.platform == "darwin" else 1e3
+        megabytes = float(fresh(solve.format(size, counts) + peak)) / scale
+        yield f"peak memory, {size} × {size}", f"{megabytes:.0f} MB", target
+
+
+def _stop_time(work: Callable[[], Any]) -> float:
+    threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    start = time.perf_counter() + 2
+    try:
+        work()
+    except KeyboardInterrupt:
+        return time.perf_counter() - start
+    raise RuntimeError("the work ended before its interrupt")
+
+
+def _slowest_move(explorer: Any) -> float:
+    """The longest wait for a picture, over every position of the first control."""
+    widget, pictures, waits = explorer.widget, [], []
+
+    def note(change: Any) -> None:
+        if change["new"].get("view") or change["new"].get("preview"):
+            pictures.append(time.perf_counter())
+
+    widget.observe(note, "output")
+    for position in range(len(explorer.controls[0].values)):
+        pictures.clear()
+        start = time.perf_counter()
+        widget.input = [position, *widget.input[1:]]
+        explorer.wait()
+        waits.append(pictures[0] - start if pictures else 0)
+    return max(waits)
+
+
+def responses() -> Rows:
+    """Interrupts, and the wait for an explorer's picture (without the browser's drawing)."""
+    endless = [
+        partial(nh.solve, game(1024, 1), steps=10**6),
+        partial(nh.hot.design, nh.lightning.gaussian(512)),
+        partial(nh.soc.drossel_schwabl, 1024, 10**6),
+        partial(nh.sweep, 512, [1, 16], seeds=100),
+    ]
+    yield "slowest of four interrupts", f"{max(map(_stop_time, endless)):.2f} s", "2 s"
+    for name in nh.explorers.__all__:
+        explorer = getattr(nh.explorers, name)()
+        wait = min(_slowest_move(explorer) for _ in range(2))
+        yield f"slowest move, {name}", f"{wait * 1e3:.0f} ms", "300 ms"
+
+
+def notebooks() -> Rows:
+    """Each chapter in a fresh kernel, once the routines are compiled."""
+    for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
+        taken = seconds(NotebookClient(nbformat.read(path, as_version=4)).execute, 1)
+        yield f"notebook {path.stem}", f"{taken:.0f} s", "60 s"
+
+
+SECTIONS = {
+    section.__name__: section
+    for section in (solver, literal, scaling, searches, start_up, responses, notebooks)
+}
+
+if __name__ == "__main__":
+    os.environ["NOTHOT_QUIET"] = "1"
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"no section {unknown.pop()!r}; choose from: {' '.join(SECTIONS)}")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| what | measured | target |\n|---|---|---|")
+    for section_name in sys.argv[1:] or SECTIONS:
+        for row in SECTIONS[section_name]():
+            print("| " + " | ".join(row) + " |", flush=True)

@@ -1,0 +1,73 @@
+"""The `nothot` command: copy the course's notebooks, or regenerate the shipped results."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+from nothot import __version__, _files
+
+_PACKAGE = Path(__file__).parent
+
+
+def _course() -> list[Path]:
+    """A wheel has the notebooks inside the package, and a checkout has them beside it."""
+    packed = _PACKAGE / "notebooks"
+    return sorted((packed if packed.is_dir() else _PACKAGE.parent / "notebooks").glob("*.ipynb"))
+
+
+def _without_solutions(source: bytes) -> bytes:
+    notebook = json.loads(source)
+    for cell in notebook["cells"]:
+        if "solution" in cell["metadata"].get("tags", []):
+            cell.update(source=["# Your answer\n"], outputs=[], execution_count=None, metadata={})
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode() + b"\n"
+
+
+def _copy(options: argparse.Namespace) -> None:
+    folder = options.folder.expanduser()
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file; name a folder, as in: nothot copy course")
+    folder.mkdir(parents=True, exist_ok=True)
+    for source in _course():
+        target = folder / source.name
+        if target.exists() or target.is_symlink():
+            print(f"kept   {target} (it is already there)")
+            continue
+        content = source.read_bytes()
+        with _files.atomic(target) as file:
+            file.write(_without_solutions(content) if options.no_solutions else content)
+        print(f"wrote  {target}")
+
+
+def _regenerate(options: argparse.Namespace) -> None:
+    from nothot import data
+    from nothot.data import recipes
+
+    for name, recipe in recipes.recipes().items():
+        if options.table in (None, name):
+            print("wrote ", recipes.write(name, recipe, options.to or data.FOLDER, options.cache))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command."""
+    parser = argparse.ArgumentParser(prog="nothot", description=__doc__)
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True)
+
+    copy = commands.add_parser("copy", help="copy the notebooks into a folder; never overwrites")
+    copy.add_argument("folder", type=Path)
+    copy.add_argument("--no-solutions", action="store_true", help="leave the answers blank")
+    copy.set_defaults(run=_copy)
+
+    again = commands.add_parser("regenerate", help="compute the shipped results again")
+    again.add_argument("--table", choices=["paper", "fines", "designs", "solvers"])
+    again.add_argument("--to", type=Path, help="a folder to write to, instead of the package")
+    again.add_argument("--cache", type=Path, help="a folder of finished runs, to resume from")
+    again.set_defaults(run=_regenerate)
+
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except (OSError, ValueError) as error:
+        parser.exit(1, f"nothot: {error}\n")

@@ -1,0 +1,131 @@
+"""The front end by itself: its arithmetic against the package's, and its ways of input."""
+
+import numpy as np
+import pytest
+from looking import appearance, centre, drag
+from playwright.sync_api import expect
+
+import nothot as nh
+from nothot.widgets import Chart, Choice, Explorer, Forester, ForestMap, Series, Slider, View
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def show(widget):
+        (tmp_path / "page.html").write_text(widget.to_html(), encoding="utf-8")
+        page.goto((tmp_path / "page.html").as_uri())
+        page.wait_for_selector(".nothot")
+        return page.locator(".nothot")
+
+    yield show
+    assert page.problems == []
+
+
+def assert_scores(widget, game, forest):
+    scores = widget.locator(".nothot-numbers").evaluate("node => ({...node.dataset})")
+    expected = {
+        "loss": nh.fire.size_distribution(forest, game.lightning).mean,
+        "yield": nh.fire.expected_yield(forest, game.lightning),
+        "welfare": game.welfare(forest),
+    }
+    assert {name: float(value) for name, value in scores.items()} == pytest.approx(
+        expected, abs=1e-9
+    )
+
+
+@pytest.mark.parametrize("shape", [(17, 23), (1, 30), (12, 1), (1, 1)])
+@pytest.mark.parametrize("density", [0.5, 0.7])
+def test_the_foresters_arithmetic_is_the_packages(show, shape, density):
+    forester = Forester(np.random.default_rng(0).random(shape) ** 4, cost=0.25)
+    forester.forest = nh.percolation.random_forest(shape, density, seed=1)
+    widget = show(forester)
+    assert_scores(widget, forester.game, forester.forest)
+    expect(widget).to_contain_text(f"{forester.game.welfare(forester.rival):z.1f} trees")
+
+
+def test_drawing_by_mouse_finger_and_keyboard(show, page):
+    shape = 12, 12
+    forester = Forester(nh.lightning.gaussian(shape))
+    widget, forest = show(forester), np.ones(shape, bool)
+    canvas = widget.locator("canvas").first
+
+    drag(canvas, shape, (0, 5), (5, 0))
+    forest[np.arange(6), 5 - np.arange(6)] = False
+    assert_scores(widget, forester.game, forest)
+
+    touch = page.context.new_cdp_session(page)
+    for kind, cells in ("touchStart", [(9, 0)]), ("touchMove", [(9, 11)]), ("touchEnd", []):
+        points = [dict(zip("xy", centre(canvas, shape, *cell), strict=True)) for cell in cells]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    forest[9] = False
+    assert_scores(widget, forester.game, forest)
+
+    for key in "Space", "Shift+ArrowRight", "ArrowUp":
+        canvas.press(key)
+    forest[6, 6:8] = False
+    assert_scores(widget, forester.game, forest)
+
+    widget.get_by_role("button", name="Undo").click()
+    widget.get_by_label("Tool").select_option(label="Plant trees")
+    drag(canvas, shape, (9, 2), (9, 2))
+    forest[6, 7] = forest[9, 2] = True
+    assert_scores(widget, forester.game, forest)
+
+    widget.get_by_role("button", name="Start again").click()
+    assert_scores(widget, forester.game, np.ones(shape))
+    widget.get_by_role("button", name="Show the optimiser").click()
+    expect(widget.locator("canvas").last).to_be_visible()
+
+
+def showing(panel):
+    return Explorer("Test", [Slider("n", "n", [0])], lambda n: n, lambda *_: View([panel]))
+
+
+def test_a_strike_burns_the_packages_cluster_step_by_step(show, page):
+    forest = nh.percolation.random_forest((20, 30), 0.65, seed=0)
+    page.clock.install()
+    widget = show(showing(ForestMap(forest)))
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 60)
+    for cell in np.argwhere(~forest)[0], *np.argwhere(forest)[::60]:
+        page.mouse.click(*centre(widget.locator("canvas"), forest.shape, *cell))
+        burnt = (nh.fire.spread(forest, cell) >= 0).sum()
+        expect(widget).to_contain_text(f"burns {burnt} tree" if burnt else "nothing burns")
+    cell = np.argwhere(nh.percolation.largest_cluster(forest))[0]
+    page.mouse.click(*centre(widget.locator("canvas"), forest.shape, *cell))
+    stages = set()
+    for _ in range(3):
+        stages.add(appearance(widget)[0])
+        page.clock.run_for(200)
+    assert len(stages) == 3
+
+
+def test_an_animation_plays_from_its_first_frame_to_its_last(show):
+    widget = show(showing(ForestMap(np.tri(3)[:, None], captions=["one", "two", "three"])))
+    last = appearance(widget)
+    widget.get_by_role("button", name="Play").press("Enter")
+    expect(widget.locator(".nothot-caption")).not_to_have_text("three")
+    expect(widget.get_by_role("button", name="Play")).to_be_visible()
+    assert appearance(widget) == last
+    widget.get_by_label("Frame").press("Home")
+    expect(widget.locator(".nothot-caption")).to_have_text("one")
+    assert appearance(widget) != last
+
+
+def test_each_position_shows_its_own_result(show):
+    controls = [Slider("a", "A", [1, 2, 3, 4], 2, site=[4, 1]), Choice("b", "B", ["x", "y"])]
+    widget = show(Explorer("", controls, lambda a, b: b * a, lambda r, at: View([], {"is": r})))
+    expect(widget.locator(".nothot-numbers b")).to_have_text("xx")
+    widget.get_by_label("A", exact=True).press("ArrowRight")
+    widget.get_by_label("B", exact=True).select_option(label="y")
+    expect(widget.locator(".nothot-numbers b")).to_have_text("yyyy")
+
+
+def test_users_text_stays_text(show):
+    text = '</script><img src="x">'
+    panels = [ForestMap([[1]], text), Chart([Series([1], [1], text)], text, text, text)]
+    view = View(panels, {text: text}, text)
+    widget = show(Explorer(text, [Choice("m", text, [text, "b"])], lambda m: m, lambda *_: view))
+    assert widget.page.locator("img").count() == 0
+    assert widget.text_content().count(text) == 11

@@ -1,0 +1,106 @@
+"""Every page of the built site. Set NOTHOT_BUILT_SITE to a _build/html to skip the build."""
+
+import functools
+import os
+import sys
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from looking import appearance, drag
+from playwright.sync_api import expect
+from processes import ROOT, run
+
+pytestmark = pytest.mark.browser
+
+CHAPTERS = sorted(ROOT.glob("notebooks/*.ipynb"))
+PAGES = [
+    path.relative_to(ROOT).with_suffix(".html").as_posix()
+    for path in [*CHAPTERS, *sorted(ROOT.glob("book/**/*.md"))]
+]
+# Declared twice by a Jupyter Book extension that the site does not use.
+HARMLESS = "THEBE_JS_URL"
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    if built := os.environ.get("NOTHOT_BUILT_SITE"):
+        return Path(built).resolve()
+    folder = tmp_path_factory.mktemp("site")
+    run(sys.executable, ROOT / "scripts/build_book.py", folder)
+    return folder / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def sub_path(site):
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{site.name}"
+        server.shutdown()
+
+
+def open_page(page, url):
+    page.goto(url)
+    expect(page.locator(".nothot")).to_have_count(page.locator("[data-nothot]").count())
+    expect(page.locator(".math:not(:has(mjx-container svg))")).to_have_count(0)
+    assert page.locator("[data-mjx-error]").count() == 0
+
+
+def assert_no_problems(page):
+    assert [problem for problem in page.problems if HARMLESS not in problem] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_each_control_changes_the_picture_from_a_file(page, site, name):
+    open_page(page, (site / name).as_uri())
+    widgets = page.locator(".nothot").all()
+    assert widgets or not name.startswith(("notebooks/", "book/index"))
+    for widget in widgets:
+        if widget.locator(".nothot-drawing").count():
+            before = appearance(widget)
+            drag(widget.locator(".nothot-drawing"), (8, 8), (0, 3), (7, 3))
+            assert appearance(widget) != before
+            continue
+        expect(widget).to_contain_text("computed when this page was built")
+        controls = widget.locator("input, select")
+        assert controls.count() > 0
+        for control in controls.all():
+            before, was = appearance(widget), control.input_value()
+            control.press("Home" if was != "0" else "End")
+            assert appearance(widget) != before, control.get_attribute("aria-label")
+            control.evaluate("(c, v) => { c.value = v; c.dispatchEvent(new Event('input')) }", was)
+    assert_no_problems(page)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_on_a_dark_phone_under_a_sub_path(page, site, sub_path, name):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.emulate_media(color_scheme="dark")
+    open_page(page, f"{sub_path}/{name}")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert "$" not in "".join(page.locator("article p").all_inner_texts())
+    images = page.locator("article img").evaluate_all(
+        "images => images.map(i => [i.alt, i.naturalWidth, i.src.startsWith('data:') ? '' : i.src])"
+    )
+    assert all(" " in alt and width > 0 for alt, width, _ in images)
+    pictures = [site / source.removeprefix(f"{sub_path}/") for *_, source in images if source]
+    assert sum(path.stat().st_size for path in [site / name, *pictures]) < 3e6
+    assert_no_problems(page)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_a_chapter_folds_its_solutions_and_can_be_downloaded(page, sub_path, chapter):
+    open_page(page, f"{sub_path}/notebooks/{chapter.stem}.html")
+    solution = page.locator(".tag_solution").first
+    expect(solution.locator(".cell_input")).to_be_hidden()
+    solution.get_by_text("Show the solution").click()
+    expect(solution.locator(".cell_output")).to_be_visible()
+    link = page.locator("a.btn-download-source-button").evaluate("link => link.href")
+    assert page.request.get(link).body() == chapter.read_bytes()
+
+
+def test_the_root_leads_to_the_front_page(page, sub_path):
+    page.goto(f"{sub_path}/")
+    expect(page.locator(".nothot")).to_be_visible()

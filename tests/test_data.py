@@ -1,0 +1,49 @@
+"""The shipped results are complete, and are what the present code computes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import nothot as nh
+from nothot import cli
+from nothot.data import recipes
+
+RECIPES = recipes.recipes()
+KEYS = ["players", "cost", "v", "fine", "seed"]
+
+
+@pytest.mark.parametrize("name", RECIPES)
+def test_a_table_has_every_run_of_its_recipe(name):
+    planned = pd.DataFrame(RECIPES[name].runs)[KEYS]
+    pd.testing.assert_frame_equal(getattr(nh.data, name)()[KEYS], planned, check_dtype=False)
+
+
+def sample(name):
+    """One random run for each solver and number of players."""
+    table = getattr(nh.data, name)()
+    kinds = [column for column in ("solver", "players") if column in table]
+    return [(name, index) for index in table.groupby(kinds).sample(random_state=0).index]
+
+
+@pytest.mark.parametrize(("name", "index"), [case for name in RECIPES for case in sample(name)])
+def test_a_shipped_run_is_not_stale(name, index):
+    """If this fails after a deliberate change, raise ENGINE_VERSION and `nothot regenerate`."""
+    shipped = getattr(nh.data, name)().loc[index].to_dict()
+    fresh = RECIPES[name].task(RECIPES[name].runs[index])
+    np.testing.assert_array_equal(nh.forest_of(shipped), nh.forest_of(fresh))
+    del shipped["forest"], fresh["forest"]
+    assert shipped == pytest.approx(fresh, rel=1e-7, abs=1e-10, nan_ok=True)
+
+
+def test_changing_a_table_does_not_change_the_next_one():
+    nh.data.paper().drop(columns="density", inplace=True)
+    assert "density" in nh.data.paper()
+
+
+def test_regenerate_writes_what_a_sweep_computes(tmp_path, monkeypatch):
+    tiny = recipes.Recipe(RECIPES["paper"].task, nh.sweeps.plan(8, [1, 4], 0, 10, 0, 2, {}))
+    monkeypatch.setattr(recipes, "recipes", lambda: {"paper": tiny, "fines": tiny})
+    cli.main(["regenerate", "--table", "paper", "--to", str(tmp_path)])
+    (written,) = tmp_path.iterdir()
+    expected = nh.sweep(8, [1, 4], seeds=2)
+    pd.testing.assert_frame_equal(pd.read_csv(written), expected, check_dtype=False)

@@ -1,0 +1,64 @@
+import shutil
+import sys
+import tomllib
+
+import pytest
+import yaml
+from processes import ROOT, python_blocks, run
+
+import nothot as nh
+
+UV = sys.executable, "-m", "uv"
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_conda_environment_agrees_with_pyproject():
+    project = tomllib.loads(read("pyproject.toml"))["project"]
+    *conda, pip = yaml.safe_load(read("environment.yml"))["dependencies"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["lab"]]
+    wanted += [f"python{project['requires-python']}", "pip", "-e ."]
+    assert sorted(conda + pip["pip"]) == sorted(wanted)
+
+
+def test_the_citation_has_the_present_version():
+    assert yaml.safe_load(read("CITATION.cff"))["version"] == nh.__version__
+
+
+def test_ci_calls_the_readmes_test_command():
+    (command,) = [line for line in read("README.md").splitlines() if line.endswith("run pytest")]
+    assert command in read(".ci/run")
+
+
+USE = """
+assert "site-packages" in nh.__file__
+assert nh.data.forest(16).shape == (128, 128)
+explorer = nh.explorers.random_forest()
+explorer.set(density=1)
+assert explorer.forest.all() and "renderStatic" in explorer.to_html()
+"""
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_clean_install_outside_the_checkout(source, tmp_path):
+    checkout = tmp_path / "checkout"
+    skip = shutil.ignore_patterns(".*", "_build", "__pycache__", "dist", "uv.lock")
+    shutil.copytree(ROOT, checkout, ignore=skip)
+    if source == "wheel":
+        run(*UV, "build", "--python", sys.executable, "-o", tmp_path / "dist", checkout)
+        (requirement,) = (tmp_path / "dist").glob("*.whl")
+    else:
+        author = "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+        for step in ["init"], ["add", "."], [*author, "commit", "-m", "Test"]:
+            run("git", *step, cwd=checkout)
+        requirement = f"nothot @ git+{checkout.as_uri()}"
+    run(*UV, "venv", "--python", sys.executable, tmp_path / "env")
+    scripts = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+    run(*UV, "pip", "install", "--python", tmp_path / "env", requirement, cwd=tmp_path)
+    (example,) = python_blocks("README.md")
+    assert "welfare per cell" in run(scripts / "python", "-c", example + USE, cwd=tmp_path).stdout
+    run(scripts / "nothot", "copy", "course", cwd=tmp_path)
+    assert len(list((tmp_path / "course").glob("*.ipynb"))) == 13
