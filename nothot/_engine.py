@@ -82,19 +82,22 @@ class Engine:
         gains = np.zeros(len(movers))
         is_small = sizes[movers] <= EXACT_CELLS
         edges = [0, *np.flatnonzero(np.diff(is_small)) + 1, len(movers)] if len(movers) else []
-        for start, end in pairwise(edges):  # Each run of small plots, or of large ones.
-            who, replies = (
-                movers[start:end],
-                exact.Replies(planting, gains[start:end], adopt, TOLERANCE),
-            )
-            if is_small[start]:
-                stack = exact.new_stack(EXACT_CELLS)
-                stoppable(exact.play_exact, self._board, self._plot, stack, who, replies)
-            else:
-                trials = np.ceil(effort * _TRIALS_PER_SIDE * np.sqrt(sizes)).astype(np.int64)
-                search = strong.new_search(trials, len(planting), int(sizes.max()))
-                arguments = self._board, self._plot, search, who, keys[start:end], replies
-                stoppable(strong.play_strong, *arguments)
+        stack = exact.new_stack(EXACT_CELLS)
+        trials = np.ceil(effort * _TRIALS_PER_SIDE * np.sqrt(sizes)).astype(np.int64)
+        search = strong.new_search(trials, len(planting), int(sizes.max()))
+
+        def play(stop: NDArray[np.uint8]) -> None:
+            for start, end in pairwise(edges):  # Each run of small plots, or of large ones.
+                who, dice = movers[start:end], keys[start:end]
+                replies = exact.Replies(planting, gains[start:end], adopt, TOLERANCE)
+                if stop[0]:
+                    return
+                if is_small[start]:
+                    exact.play_exact(self._board, self._plot, stack, who, replies, stop)
+                else:
+                    strong.play_strong(self._board, self._plot, search, who, dice, replies, stop)
+
+        stoppable(play)
         return gains, self._unpadded(planting)
 
     def gains(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 
 from nothot import data, fire, lightning, measures, palette
@@ -71,10 +72,13 @@ def moved_lightning() -> Explorer:
 
     def view(result: tuple[Game, Forest], at: SimpleNamespace) -> View:
         game, forest = result
+        runs = _runs(data.paper(), players=at.players, cost=0, v=100)
+        others = [game.welfare(forest_of(run)) for _, run in runs.iterrows()]
         risk = forest - fire.survival(forest, game.lightning)
         numbers = {
             "welfare per cell, as planned": _game(1, 0, 100).welfare(forest) / game.cells,
             "welfare per cell, now": game.welfare(forest) / game.cells,
+            "now, mean of ten such forests": np.mean(others) / game.cells,
         }
         panels = [_map(game, forest, "The forest"), HeatMap(risk, "Chance of burning", top=1)]
         return View(panels, numbers)
