@@ -71,8 +71,12 @@ def literal() -> Rows:
 def scaling() -> Rows:
     """Larger grids, and more threads."""
     for label, large, small, target in ("16", 16, 16, "24"), ("N", 512**2, 128**2, "32"):
-        base = seconds(partial(nh.solve, game(128, small), 0), 5)
-        ratio = seconds(partial(nh.solve, game(512, large), 0)) / base
+        # 16 small runs against one large, so that both timings are exposed to as much noise.
+        run_small, run_large = (
+            partial(nh.solve, game(*g), 0) for g in ((128, small), (512, large))
+        )
+        pairs = [(seconds(run_large, 1), timeit.timeit(run_small, number=16)) for _ in range(5)]
+        ratio = 16 * min(pair[0] for pair in pairs) / min(pair[1] for pair in pairs)
         yield f"512 × 512 / 128 × 128, m = {label}", f"{ratio:.1f} times", target
     sweep = partial(nh.sweep, 128, nh.data.PLAYERS, 0.25, 10, seeds=4)
     one, two = (seconds(partial(sweep, workers=count)) for count in (1, 2))
@@ -125,6 +129,7 @@ def start_up() -> Rows:
 
 
 def _stop_time(work: Callable[[], Any]) -> float:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
     threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
     start = time.perf_counter() + 2
     try:

@@ -184,10 +184,10 @@ def _parting(plot: Plot, cell: int, cluster: int) -> tuple[float, int]:
     mass = plot.clusters[cluster].mass
     rest_own, rest_mass = plot.clusters[cluster].own - 1, mass - plot.cells[cell].mass
     loss, searched = float(mass), 0
-    arcs = ARCS[surroundings(plot.label, cell, plot.width)]
+    arcs = first = ARCS[surroundings(plot.label, cell, plot.width)]
     # If its neighbours do not all touch each other, it may be what holds them together.
     if arcs & (arcs - 1):
-        arcs = drop_joined_arcs(plot.label, plot.fronts, signed(cell), arcs, plot.width)
+        arcs, first = drop_joined_arcs(plot.label, plot.fronts, signed(cell), arcs, plot.width)
     if arcs & (arcs - 1):
         plot.state.stamp += 8
         searched = find_pieces(
@@ -197,6 +197,7 @@ def _parting(plot: Plot, cell: int, cluster: int) -> tuple[float, int]:
             plot.fronts,
             cell,
             arcs,
+            first,
             plot.width,
             plot.state.stamp,
         )

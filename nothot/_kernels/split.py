@@ -1,8 +1,8 @@
 """Find the pieces into which a cluster would fall without one of its trees.
 
-A front spreads from each side of the tree. Fronts that meet are merged, and one that runs out
-of trees has found a piece. The search stops when one front is left, so it costs about as much
-as the smaller pieces or the shortest way round, however large the cluster is.
+A walk round each gap beside the tree usually shows that nothing breaks off. Otherwise a front
+spreads from each side of the tree. Fronts that meet are merged, and one that runs out of trees has
+found a piece. The search stops when one front is left, so it seldom visits the largest piece.
 """
 
 import numpy as np
@@ -35,6 +35,7 @@ def _turn_table() -> Array:
 
 
 ARCS, TURNS = _arc_table(), _turn_table()
+DOWN, ACROSS = np.array([-1, 0, 1, 0]), np.array([0, 1, 0, -1])  # A step in each heading.
 
 
 def new_fronts() -> Array:
@@ -61,7 +62,7 @@ def _follow_wall(label: Array, cell: int, heading: int, width: int) -> tuple[int
     exits = (label[cell - width] != 0) + 2 * (label[cell + 1] != 0)
     exits += 4 * (label[cell + width] != 0) + 8 * (label[cell - 1] != 0)
     heading = TURNS[heading, exits]
-    return cell + (-width, 1, width, -1)[heading], heading
+    return cell + DOWN[heading] * width + ACROSS[heading], heading
 
 
 @inlined
@@ -73,10 +74,13 @@ def _arc_of(side: int, arcs: int) -> int:
 
 
 @helper
-def drop_joined_arcs(label: Array, fronts: Array, start: int, arcs: int, width: int) -> int:
+def drop_joined_arcs(
+    label: Array, fronts: Array, start: int, arcs: int, width: int
+) -> tuple[int, int]:
     """Drop each group of neighbours that meets the group before it behind the gap between them.
 
-    Most do. Walking round a gap costs its outline, where a search would cost an area.
+    Most do. Walking round a gap costs its outline, where a search would cost an area. Returns the
+    groups that are left, and those to search first: one that was walked all round, if any.
     """
     for side, offset in enumerate((-width, 1, width, -1)):
         fronts[side].cell, fronts[side].heading = start + offset, side
@@ -87,11 +91,12 @@ def drop_joined_arcs(label: Array, fronts: Array, start: int, arcs: int, width: 
             walker = fronts[side]
             walker.cell, walker.heading = _follow_wall(label, walker.cell, walker.heading, width)
             if walker.cell == start:
-                if _arc_of(walker.heading ^ 2, arcs) != _arc_of(side - 1, arcs):
-                    return arcs
+                back_by = _arc_of(walker.heading ^ 2, arcs)
+                if back_by != _arc_of(side - 1, arcs):
+                    return arcs, 1 << side if back_by == side else arcs
                 arcs ^= 1 << side
                 if not arcs & (arcs - 1):
-                    return arcs
+                    return arcs, arcs
 
 
 @inlined
@@ -112,6 +117,7 @@ def find_pieces(
     fronts: Array,
     start: int,
     arcs: int,
+    first: int,
     width: int,
     stamp: int,
 ) -> int:
@@ -119,17 +125,20 @@ def find_pieces(
 
     A cell that was reached has `seen == stamp + side`, for the side that reached it.
     """
-    head, tail = 0, 0
+    head, tail, running = 0, 0, 0
     for side, offset in enumerate((-width, 1, width, -1)):
         front = fronts[side]
         front.own, front.mass, front.waiting, front.leader, front.is_piece = 0, 0, 1, side, False
         if arcs >> side & 1:
             cells[start + offset].seen = stamp + side
-            queue[tail] = start + offset
-            tail += 1
-    running = tail
+            running += 1
     own_label, label[start] = label[start], 0
     while running > 1:
+        if head == tail:  # Set off the first fronts, or, once they have run out, the others.
+            for side, offset in enumerate((-width, 1, width, -1)):
+                queue[tail] = start + offset
+                tail += first >> side & 1
+            first ^= arcs
         cell = signed(queue[head])
         head += 1
         side = signed(fronts[cells[cell].seen - stamp].leader)

@@ -20,6 +20,7 @@ from nothot._kernels.plot import UNIT, Plot, fell, is_worth_planting, plant, rep
 HOT, COLD = 0.30, 0.08
 #: Annealing moves for each empty cell, in a trial on one neighbourhood and on the whole plot.
 LOCAL_SWEEPS, GLOBAL_SWEEPS = 200, 1000
+DOWN, ACROSS = np.array([-1, 0, 0, 1]), np.array([0, -1, 1, 0])
 
 
 class Search(NamedTuple):
@@ -48,7 +49,7 @@ def _roll(search: Search) -> float:
 
 @inlined
 def _side(width: int, side: int) -> int:
-    return (-width, -1, 1, width)[side & 3]
+    return DOWN[side & 3] * width + ACROSS[side & 3]
 
 
 @inlined
