@@ -9,6 +9,7 @@ from nothot._checks import Floats, Forest, Ints
 from nothot._control import stoppable
 from nothot._dice import gap_scale
 from nothot._kernels import board, exact, opt, strong
+from nothot._kernels.jit import INDEX
 from nothot.game import TOLERANCE, Game
 from nothot.settings import EXACT_CELLS, Settings
 
@@ -57,7 +58,7 @@ class Engine:
             best=np.zeros_like(self._board.trees),
             sample=np.zeros_like(self._board.trees),
             history=np.zeros((min(settings.history, settings.steps), sizes[-1]), bool),
-            changes=np.zeros(sizes[-1], np.uint32),
+            changes=np.zeros(sizes[-1], INDEX),
             settled=np.zeros(sizes[-1], np.int32),
         )
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import joblib
@@ -20,11 +21,11 @@ def _job(task: Callable[[Row], Row], index: int, run: Row, watch: Watch) -> tupl
         return index, task(run)
 
 
-def _joblib_backend(backend: str | None) -> str | None:
+def _using(backend: str | None) -> AbstractContextManager[Any]:
     if backend is None:
-        return None
+        return nullcontext()
     if _checks.choice("backend", backend, ("threads", "dask")) == "threads":
-        return "threading"
+        return joblib.parallel_config("threading")
     try:
         from distributed import get_client
 
@@ -34,7 +35,7 @@ def _joblib_backend(backend: str | None) -> str | None:
             "backend='dask' needs the `cluster` extra and a running client, as in "
             "`client = dask.distributed.Client()`; or use backend='threads'"
         ) from error
-    return "dask"
+    return joblib.parallel_config("dask")
 
 
 def run_all(
@@ -52,13 +53,10 @@ def run_all(
     else:
         workers = _checks.integer("workers", workers, 1, 1024, example=2)
     progress = not quiet() if progress is None else _checks.flag("progress", progress)
-    parallel = joblib.Parallel(
-        workers,
-        backend=_joblib_backend(backend),
-        prefer="threads",
-        batch_size=1,
-        return_as="generator_unordered",
-    )
+    with _using(backend):
+        parallel = joblib.Parallel(
+            workers, prefer="threads", batch_size=1, return_as="generator_unordered"
+        )
     store = None if cache is None else Cache(_files.checked_path("cache", cache, example="runs"))
     found = enumerate(map(store.get, runs) if store else [])
     rows = {index: row for index, row in found if row is not None}

@@ -13,7 +13,6 @@ from PIL import Image
 from nothot import _checks
 
 GroupBy: TypeAlias = DataFrameGroupBy | SeriesGroupBy
-_CELL = 'style="text-align:left;vertical-align:top"'
 
 
 def figure(alt: str) -> None:
@@ -34,6 +33,11 @@ def figure(alt: str) -> None:
     picture.save(packed, "PNG", optimize=True)
     metadata = {"image/png": {"alt": alt, "width": round(picture.width / 1.3)}}
     display({"image/png": packed.getvalue(), "text/plain": alt}, metadata=metadata, raw=True)
+
+
+def _cell(tag: str, text: str) -> str:
+    room = "white-space:nowrap" if len(text) <= 16 else "min-width:8.5em"
+    return f'<{tag} style="text-align:left;vertical-align:top;{room}">{escape(text)}</{tag}>'
 
 
 def table(frame: pd.DataFrame | pd.Series | GroupBy, digits: int = 3) -> None:
@@ -71,7 +75,7 @@ def table(frame: pd.DataFrame | pd.Series | GroupBy, digits: int = 3) -> None:
     for label, values in zip(labels(frame.index), frame.itertuples(index=False), strict=True):
         rows.append([label, *map(text, values)])
     head, *body = (
-        "<tr>" + "".join(f"<{tag} {_CELL}>{escape(cell)}</{tag}>" for cell in row) + "</tr>\n"
+        "<tr>" + "".join(_cell(tag, cell) for cell in row) + "</tr>\n"
         for tag, row in zip(["th", *["td"] * len(frame)], rows, strict=True)
     )
     html = f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'

@@ -19,6 +19,7 @@ from nothot.game import Game
 from nothot.settings import Settings, checked_settings
 
 _AXES = ("players", "cost", "v", "fine", "seed")
+_SOLVER = {f.name: inspect.signature(solve).parameters[f.name].default for f in fields(Settings)}
 
 
 def game_of(run: Mapping[str, Any]) -> Game:
@@ -75,13 +76,11 @@ def plan(
             f"{limits.MAX_SWEEP_RUNS:,}; split it into several sweeps, such as one for each v"
         )
     _checks.storage("the sweep's forests", count * math.prod(shape) / 6, "use fewer seeds")
-    names = [field.name for field in fields(Settings)]
-    for name in solver.keys() - names:
-        raise TypeError(f"sweep has no argument {name!r}; the solver's settings are {names}")
+    for name in solver.keys() - _SOLVER.keys():
+        raise TypeError(f"sweep has no argument {name!r}; the solver has {list(_SOLVER)}")
     if callable(solver.get("best_response")):
         raise TypeError("a sweep takes best_response by name, such as best_response='strong'")
-    defaults = inspect.signature(solve).parameters
-    options = {name: solver.get(name, defaults[name].default) for name in names}
+    options = {**_SOLVER, **solver}
     settings = {
         m: asdict(checked_settings(m, math.prod(grid.plot_shape(shape, m)), **options))
         for m in axes[0]
@@ -142,7 +141,7 @@ def sweep(
     --------
     >>> table = sweep(size=16, players=[1, 256], cost=0, v=10, seeds=3, progress=False)
     >>> table.groupby("players")["welfare_per_cell"].mean().round(1).tolist()
-    [0.7, 0.0]
+    [0.8, 0.0]
     """
     runs = plan(size, players, cost, v, fine, seeds, solver)
     options: Row = {"workers": workers, "backend": backend, "cache": cache, "progress": progress}

@@ -32,11 +32,12 @@ def test_a_shipped_run_is_not_stale(name, index):
     fresh = RECIPES[name].task(RECIPES[name].runs[index])
     np.testing.assert_array_equal(nh.forest_of(shipped), nh.forest_of(fresh))
     del shipped["forest"], fresh["forest"]
+    assert shipped.pop("solver", None) == fresh.pop("solver", None)
     assert shipped == pytest.approx(fresh, rel=1e-7, abs=1e-10, nan_ok=True)
 
 
 def test_changing_a_table_does_not_change_the_next_one():
-    nh.data.paper().drop(columns="density", inplace=True)
+    del nh.data.paper()["density"]
     assert "density" in nh.data.paper()
 
 

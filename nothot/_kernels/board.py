@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nothot._kernels.jit import Array, helper, inlined, kernel, pasted, records, signed
+from nothot._kernels.jit import INDEX, Array, helper, inlined, kernel, pasted, records, signed
 from nothot._kernels.plot import UNIT, Plot, new_plot
 
 
@@ -45,13 +45,13 @@ def new_board(lightning: Array, owners: Array, price: Array) -> tuple[Board, Plo
         trees=np.zeros(len(owner), bool),
         mass=padded(np.rint(lightning / UNIT).astype(np.int64)),
         owner=owner,
-        members=np.argsort(owner, kind="stable")[-owners.size :].astype(np.uint32),
-        borders=records(2 * pairs, inside="u4", outside="u4", neighbour="u4"),
-        players=records(len(sizes) + 1, members="u4", borders="u4", turn="u4"),
-        piece=np.zeros(len(owner), np.uint32),
-        nodes=records(len(owner), mass="i8", parent="u4", size="u4", port="u4"),
-        order=np.zeros(len(sizes), np.uint32),
-        log=np.zeros(owners.size, np.uint32),
+        members=np.argsort(owner, kind="stable")[-owners.size :].astype(INDEX),
+        borders=records(2 * pairs, inside=INDEX, outside=INDEX, neighbour=INDEX),
+        players=records(len(sizes) + 1, members=INDEX, borders=INDEX, turn=INDEX),
+        piece=np.zeros(len(owner), INDEX),
+        nodes=records(len(owner), mass="i8", parent=INDEX, size=INDEX, port=INDEX),
+        order=np.zeros(len(sizes), INDEX),
+        log=np.zeros(owners.size, INDEX),
         marks=np.zeros(64, np.int64),
         state=records(1, logged="i8", resting="i8")[0],
     )

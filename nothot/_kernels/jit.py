@@ -32,6 +32,9 @@ try:
 except Exception:  # A broken install raises OSError, SystemError and more, not just ImportError.
     COMPILED = False
 
+#: The type of a cell's index. Plain numpy cannot add a negative number to an unsigned one.
+INDEX = np.uint32 if COMPILED else np.int64
+
 _announced: set[str] = set()
 
 if COMPILED:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nothot._kernels.jit import Array, helper, inlined, records, signed
+from nothot._kernels.jit import INDEX, Array, helper, inlined, records, signed
 from nothot._kernels.split import ARCS, drop_joined_arcs, find_pieces, new_fronts, surroundings
 
 UNIT = 2.0**-62
@@ -35,16 +35,18 @@ class Plot(NamedTuple):
 
 def new_plot(margin: Array, width: int, largest: int, ports: int) -> Plot:
     """Allocate room for plots of up to `largest` cells and `ports` ports."""
-    cells = records(len(margin), mass="i8", margin="f8", seen="i8", link="u4", own="i4")
+    cells = records(len(margin), mass="i8", margin="f8", seen="i8", link=INDEX, own="i4")
     cells["margin"] = margin
     return Plot(
-        label=np.zeros(len(margin), np.uint32),
+        label=np.zeros(len(margin), INDEX),
         cells=cells,
         # A change takes at most 4 new clusters, and `is_crowded` keeps room for one per cell.
-        clusters=records(ports + 6 * largest + 8, parent="u4", own="i4", mass="i8"),
-        journal=records(2 * largest + 64, cell="u4", label="u4", cluster="u4", own="i4", mass="i8"),
-        ports=records(ports, cell="u4", cluster="u4", root="u4"),
-        queue=np.zeros(largest + ports + 1, np.uint32),
+        clusters=records(ports + 6 * largest + 8, parent=INDEX, own="i4", mass="i8"),
+        journal=records(
+            2 * largest + 64, cell=INDEX, label=INDEX, cluster=INDEX, own="i4", mass="i8"
+        ),
+        ports=records(ports, cell=INDEX, cluster=INDEX, root=INDEX),
+        queue=np.zeros(largest + ports + 1, INDEX),
         fronts=new_fronts(),
         state=records(1, ports="i8", clusters="i8", notes="i8", kept="i8", stamp="i8")[0],
         width=width,

@@ -7,7 +7,7 @@ found a piece. The search stops when one front is left, so it seldom visits the 
 
 import numpy as np
 
-from nothot._kernels.jit import Array, helper, inlined, records, signed
+from nothot._kernels.jit import INDEX, Array, helper, inlined, records, signed
 
 
 def _arc_table() -> Array:
@@ -42,7 +42,7 @@ def new_fronts() -> Array:
     """One front for each side of a cell. `waiting` counts its cells that are still queued."""
     walk = {"cell": "i8", "heading": "i8"}
     return records(
-        4, **walk, mass="i8", own="i8", waiting="i8", leader="u4", cluster="u4", is_piece="?"
+        4, **walk, mass="i8", own="i8", waiting="i8", leader=INDEX, cluster=INDEX, is_piece="?"
     )
 
 

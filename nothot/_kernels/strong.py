@@ -13,7 +13,7 @@ import numpy as np
 from nothot._kernels.board import Board, begin_move, begin_round, end_move, members_of
 from nothot._kernels.dice import uniform
 from nothot._kernels.exact import Replies
-from nothot._kernels.jit import Array, helper, inlined, kernel, pasted, records, signed
+from nothot._kernels.jit import INDEX, Array, helper, inlined, kernel, pasted, records, signed
 from nothot._kernels.plot import UNIT, Plot, fell, is_worth_planting, plant, replant, root
 
 #: Annealing runs between these temperatures, in units of a safe tree's worth.
@@ -37,7 +37,7 @@ def new_search(trials: Array, cells: int, largest: int) -> Search:
     """Allocate room for plots of up to `largest` cells."""
     dice = records(1, key="u8", draws="i8")[0]
     return Search(
-        trials, np.zeros(cells, bool), np.zeros(cells, bool), np.zeros(largest, np.uint32), dice
+        trials, np.zeros(cells, bool), np.zeros(cells, bool), np.zeros(largest, INDEX), dice
     )
 
 
@@ -174,7 +174,7 @@ def _fence(plot: Plot, search: Search) -> None:
             for side in range(4):
                 cell = plot.ports[index].cell + _side(plot.width, side)
                 if search.mine[cell] and plot.label[cell] != 0:
-                    fell(plot, np.uint32(cell))  # type: ignore[arg-type]
+                    fell(plot, INDEX(cell))  # type: ignore[arg-type]
 
 
 @inlined

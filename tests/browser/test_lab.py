@@ -54,12 +54,17 @@ def lab(browser, tmp_path_factory):
             server.terminate()
 
 
+def count_cells(page, condition):
+    return page.evaluate(f"{PANEL}.content.widgets.filter(cell => {condition}).length")
+
+
 def run_all(page, url, title):
     """Open a chapter, run all its cells, and return the widget with this title."""
     page.set_viewport_size({"width": 1280, "height": 4000})  # Lab draws only the cells in view.
     page.goto(url)
     page.wait_for_function(f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
     expect(page.get_by_text("run this cell in JupyterLab").first).to_be_visible()
+    assert count_cells(page, "cell.model.getMetadata('jupyter')?.outputs_hidden") >= 3
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
     cells = page.evaluate(f"{PANEL}.content.model.toJSON().cells")
     assert not [out for cell in cells for out in cell.get("outputs", []) if "traceback" in out]
@@ -83,8 +88,7 @@ def test_run_all_then_a_slider_changes_the_picture(page, lab):
     assert appearance(widget) != before
     trees = page.evaluate(EVALUATE, "int(explorer.forest.sum())")
     assert int(trees) == nh.data.forest(1024, cost=0, v=10).sum()
-    folded = f"{PANEL}.content.widgets.filter(cell => cell.inputHidden && cell.outputHidden).length"
-    assert page.evaluate(folded) == 3
+    assert count_cells(page, "cell.inputHidden") == 3
     assert_nothing_left_the_machine(page)
 
 
@@ -100,4 +104,6 @@ def test_drawing_reaches_python_and_python_reaches_the_drawing(page, lab):
     assert float(page.evaluate(EVALUATE, "forester.welfare")) == pytest.approx(float(in_browser))
     page.evaluate(EVALUATE, "setattr(forester, 'forest', np.eye(32))")
     expect(widget.locator(".nothot-numbers b").first).to_have_text("32")
+    widget.locator(".nothot-drawing").press("Shift+ArrowRight")
+    expect(widget.locator(".nothot-numbers b").first).to_have_text("31")
     assert_nothing_left_the_machine(page)

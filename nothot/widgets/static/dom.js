@@ -1,5 +1,7 @@
 // Small DOM helpers. Strings always become text nodes, never markup.
 
+const FOCUSABLE = ["input", "select", "button", "canvas"];
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -10,7 +12,10 @@ function fill(node, attributes, children) {
 }
 
 function html(tag, attributes = {}, ...children) {
-  return fill(document.createElement(tag), attributes, children);
+  const node = document.createElement(tag);
+  // JupyterLab takes the arrow keys for itself unless the focused element has this attribute.
+  if (FOCUSABLE.includes(tag)) node.setAttribute("data-lm-suppress-shortcuts", "true");
+  return fill(node, attributes, children);
 }
 
 function svg(tag, attributes = {}, ...children) {
@@ -21,13 +26,12 @@ function button(label, onclick) {
   return html("button", { type: "button", onclick }, label);
 }
 
-// The frame of a widget. Its attributes keep JupyterLab's shortcuts and MathJax out.
+// The frame of a widget. Its classes keep MathJax out.
 function card(title, ...children) {
   const attributes = {
     class: "nothot mathjax_ignore tex2jax_ignore",
     role: "group",
     "aria-label": title,
-    "data-lm-suppress-shortcuts": "true",
   };
   return html("div", attributes, html("div", { class: "nothot-title" }, title), ...children);
 }
