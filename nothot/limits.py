@@ -1,4 +1,4 @@
-"""The largest requests that nothot accepts. Larger ones are refused before any allocation."""
+"""The largest requests that nothot accepts. Larger ones get a ValueError at once."""
 
 #: Cells in a grid (2048 × 2048). Every cell may have its own owner, so it bounds players too.
 MAX_CELLS = 2048 * 2048
@@ -10,7 +10,7 @@ MAX_STEPS = 1_000_000
 MAX_STRIKES = 50_000_000
 #: Runs in one sweep.
 MAX_SWEEP_RUNS = 100_000
-#: Bytes that one call may spend on stored forests: rounds, snapshots, history or a sweep's runs.
+#: Bytes that one call may spend on stored forests (rounds, snapshots, history, a sweep's runs).
 MAX_STORED_BYTES = 2**31
 #: The multiplier for the length of the strong search.
 MAX_EFFORT = 1000
