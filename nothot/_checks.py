@@ -173,15 +173,20 @@ def storage(what: str, size: float, remedy: str) -> None:
         )
 
 
-def grid_array(name: str, value: Any, grid: Shape | None, *, example: str) -> NDArray[Any]:
-    """Return a non-empty 2-D array of numbers, of the shape `grid` if that is given."""
-    message = refusal(name, "a 2-D array of numbers with rows of equal length", example, value)
+def _numeric(value: Any, kinds: str, message: str) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except (ValueError, TypeError):
         raise ValueError(message) from None
-    if array.dtype.kind not in "biuf":
+    if array.dtype.kind not in kinds:
         raise TypeError(message)
+    return array
+
+
+def grid_array(name: str, value: Any, grid: Shape | None, *, example: str) -> NDArray[Any]:
+    """Return a non-empty 2-D array of numbers, of the shape `grid` if that is given."""
+    message = refusal(name, "a 2-D array of numbers with rows of equal length", example, value)
+    array = _numeric(value, "biuf", message)
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked cells; fill them first, as in {name}.filled(0)")
     if array.ndim != 2 or array.size == 0:
@@ -239,12 +244,7 @@ def sample(name: str, value: Any) -> NDArray[Any]:
     """Return a non-empty 1-D array of finite, non-negative numbers, such as fire sizes."""
     wanted = "a non-empty list of finite numbers of at least 0"
     message = refusal(name, wanted, "[3, 0, 12]", value)
-    try:
-        array = np.asarray(value)
-    except (ValueError, TypeError):
-        raise ValueError(message) from None
-    if array.dtype.kind not in "iuf":
-        raise TypeError(message)
+    array = _numeric(value, "iuf", message)
     if array.ndim != 1 or array.size == 0 or not (np.isfinite(array) & (array >= 0)).all():
         raise ValueError(message)
     return array

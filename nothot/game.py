@@ -88,7 +88,7 @@ class Game:
 
     @property
     def price(self) -> Floats:
-        """What an owner pays for a tree in each cell: cost + fine."""
+        """What an owner pays for a tree in each cell, which is cost + fine."""
         return np.broadcast_to(self.cost + self.fine, self.shape)
 
     @cached_property

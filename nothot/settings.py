@@ -8,7 +8,7 @@ from nothot import _checks, limits
 
 __all__ = ["TABLE_1", "Settings", "default_schedule"]
 
-#: The paper's Table 1: for each player count at 128 × 128, (T_br, T_opt).
+#: The paper's Table 1, as (T_br, T_opt) for each player count at 128 × 128.
 TABLE_1 = {
     1: (1, 200),
     4: (5, 120),

@@ -52,7 +52,7 @@ class Run(Shown):
 
     @property
     def mean_yield(self) -> float:
-        """The mean density just after a strike: the yield per cell."""
+        """The mean density just after a strike, which is the yield per cell."""
         return self.mean_density - float(self.fire_sizes.mean()) / self.forest.size
 
     @property
