@@ -47,11 +47,6 @@ class Watch:
 _watch: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 
-def current_watch() -> Watch | None:
-    """Return the watch on this thread's work, if there is one."""
-    return _watch.get()
-
-
 def checkpoint(fraction: float | None = None, picture: Any = None) -> None:
     """Report progress, and raise `Cancelled` if the work is no longer wanted."""
     watch = _watch.get()

@@ -15,4 +15,4 @@ if __name__ == "__main__":
         owners = f"{players:,} owner{'s' * (players > 1)}"
         title = f"{owners}\nyield per cell {game.welfare(forest) / game.cells:.2f}"
         nh.plots.forest(forest, ax, owners=players, title=title).set_axis_off()
-    figure.savefig(Path(__file__).parents[1] / "book/forests.png", dpi=130)
+    figure.savefig(Path(__file__).parents[1] / "book/forests.png", dpi=130, bbox_inches="tight")
