@@ -46,10 +46,11 @@ def read(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
             names = [name.removesuffix(".npy") for name in archive.namelist()]
             header = _header(archive) if "header" in names else {}
             found = header.get("format_version") if header.get("format") == kind else None
-            is_readable = isinstance(found, int) and 1 <= found <= version
-            arrays = {name: _read_array(archive, name) for name in names if is_readable}
-            for name in set(header["arrays"]) - set(arrays) if is_readable else ():
-                raise ValueError(f"it lacks {name!r}")
+            if isinstance(found, int) and 1 <= found <= version:
+                arrays = {name: _read_array(archive, name) for name in names}
+                if missing := set(header["arrays"]) - set(arrays):
+                    raise ValueError(f"it lacks {missing.pop()!r}")
+                return header, arrays
         except Exception as error:  # Damaged bytes raise a dozen kinds of error in zip and numpy.
             raise ValueError(f"{path} is truncated or damaged: {error}") from error
     if isinstance(found, int) and found > version:
@@ -57,9 +58,7 @@ def read(path: Path, kind: str, version: int) -> tuple[dict[str, Any], Arrays]:
             f"{path} is from a newer nothot: it has format version {found}, and this one reads "
             f"up to {version}; upgrade nothot to open it"
         )
-    if not is_readable:
-        raise ValueError(f"{foreign}: it is an archive that something else wrote")
-    return header, arrays
+    raise ValueError(f"{foreign}: it is an archive that something else wrote")
 
 
 def _header(archive: zipfile.ZipFile) -> dict[str, Any]:

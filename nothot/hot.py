@@ -14,7 +14,7 @@ from nothot._display import Card, Shown
 from nothot._engine import Engine
 from nothot._kernels import board
 from nothot._kernels import greedy as kernels
-from nothot._kernels.plot import UNIT, new_plot
+from nothot._kernels.plot import new_plot
 from nothot.equilibrium import solve
 from nothot.game import Game
 from nothot.settings import EXACT_CELLS, checked_effort
@@ -101,7 +101,7 @@ def greedy(lightning: ArrayLike, candidates: int | None = None, seed: int | None
     land = board.padded(np.ones(p.shape))
     cells = np.flatnonzero(land)
     plot = new_plot(land, p.shape[1] + 2, p.size, ports=0)
-    plot.cells["mass"] = board.padded(np.rint(p / UNIT).astype(np.int64))
+    plot.cells["mass"] = board.masses(p)
     order, gains = cells[np.argsort(bits.random_raw(p.size))], np.zeros(p.size)
     if candidates >= p.size:
         ranking = kernels.new_ranking(order.copy(), len(land))
@@ -189,9 +189,11 @@ def design(
         checkpoint()
         return game.welfare(forest)
 
-    if game.cells <= EXACT_CELLS or game.cost >= 1:
-        forest = np.zeros(game.shape, bool)
-        forest = improved(forest, effort) if game.cost < 1 else forest
+    bare = np.zeros(game.shape, bool)
+    if game.cost >= 1:
+        return Design(bare, welfare(bare), True, seed)
+    if game.cells <= EXACT_CELLS:
+        forest = improved(bare, effort)
         return Design(forest, welfare(forest), True, seed)
     starts = heapq.nlargest(_LATTICE_STARTS, _lattices(game.shape), key=welfare)
     starts.append(solve(game, seed=seed).forest)

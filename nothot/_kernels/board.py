@@ -36,6 +36,11 @@ def padded(values: Array, rim: int = 0) -> Array:
     return np.pad(values, 1, constant_values=rim).ravel()
 
 
+def masses(lightning: Array) -> Array:
+    """Each cell's chance of a strike as a whole number of `UNIT`s, on the padded grid."""
+    return padded(np.rint(lightning / UNIT).astype(np.int64))
+
+
 def new_board(lightning: Array, owners: Array, price: Array) -> tuple[Board, Plot]:
     """Set up bare ground for a game."""
     owner, width = padded(owners.astype(np.int32), -1), owners.shape[1] + 2
@@ -43,7 +48,7 @@ def new_board(lightning: Array, owners: Array, price: Array) -> tuple[Board, Plo
     pairs = int((owners[1:] != owners[:-1]).sum() + (owners[:, 1:] != owners[:, :-1]).sum())
     board = Board(
         trees=np.zeros(len(owner), bool),
-        mass=padded(np.rint(lightning / UNIT).astype(np.int64)),
+        mass=masses(lightning),
         owner=owner,
         members=np.argsort(owner, kind="stable")[-owners.size :].astype(INDEX),
         borders=records(2 * pairs, inside=INDEX, outside=INDEX, neighbour=INDEX),
