@@ -49,15 +49,17 @@ def _problems(options: argparse.Namespace) -> None:
 
 
 def _mark(options: argparse.Namespace) -> None:
-    if find_spec("nbgrader") is None:
+    needed = ["nbgrader", "latex2mathml", "mdit_py_plugins", "nh3"]
+    if missing := [name for name in needed if find_spec(name) is None]:
         raise OSError(
-            "marking needs nbgrader. In the course's folder, run `uv run --no-dev --extra grading "
-            'nothot mark ...`, or first `pip install ".[grading]"`'
+            f"marking needs {missing[0]}. In the course's folder, run `uv run --no-dev --extra "
+            'grading nothot mark ...`, or first `pip install ".[grading]"`'
         )
     from nothot._marking.command import mark
 
     limits = options.workers, options.timeout, options.memory
-    mark(options.submissions, options.out, options.sets, *limits)
+    way_back = options.sheet, options.column, options.assignment
+    mark(options.submissions, options.out, options.sets, *limits, options.layout, *way_back)
 
 
 def _regenerate(options: argparse.Namespace) -> None:
@@ -102,6 +104,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     mark.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="a zip or a folder")
     mark.add_argument(
         "--out", type=Path, required=True, metavar="FOLDER", help="gets marks.csv and the feedback"
+    )
+    mark.add_argument(
+        "--sheet",
+        type=Path,
+        metavar="EXPORT",
+        help="your platform's table, to fill in as upload.csv",
+    )
+    mark.add_argument("--column", help="the sheet's column for these marks, if it has several")
+    mark.add_argument("--assignment", metavar="SET", help="the sheet's set, if that is not clear")
+    mark.add_argument(
+        "--layout",
+        metavar="NAME",
+        help="moodle, canvas, blackboard, ilias, brightspace, sakai, folders, groups or files "
+        "(default: the one that fits)",
     )
     mark.add_argument("--sets", type=Path, help="your own sets, with their answers")
     mark.add_argument("--workers", type=int, help="hand-ins at a time (default: one a core)")

@@ -1,17 +1,22 @@
 """One run: take in the hand-ins, mark those that are new or changed, and report."""
 
-import json
 import re
+import tempfile
 import time
+from collections import Counter
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
 
 import joblib
 
 from nothot import _checks
-from nothot._marking import engine, handins, reports, uploads
+from nothot._marking import engine, facts, handins, intake, layouts, returns, table, uploads
 from nothot._marking.folder import OWN, Folder, Record, digest
+from nothot._marking.ledger import Ledger
+from nothot._marking.pages import Pages
+from nothot._marking.reading import some
+from nothot._marking.tries import Plan
+from nothot._marking.upload import Export
 
 
 def _check_places(submissions: Path, out: Path) -> None:
@@ -28,16 +33,10 @@ def _check_places(submissions: Path, out: Path) -> None:
         raise ValueError(f"nbgrader cannot use a path with *, ? or [, as {out} is; change --out")
 
 
-def _gist(error: dict[str, Any]) -> str:
-    """A self-check's first line names the case, and its last may give a hint."""
-    first, *rest = f"{error['ename']}: {error['evalue']}".strip().splitlines()
-    hint = [line for line in rest[-1:] if line.endswith(".")]
-    return " ".join([first.removeprefix("AssertionError: "), *hint])[:200]
-
-
 class _Run:
-    def __init__(self, folder: Folder, nbgrader: engine.Engine) -> None:
-        self.folder, self.nbgrader, self.sets = folder, nbgrader, folder.sets()
+    def __init__(self, folder: Folder, nbgrader: engine.Engine, workers: int) -> None:
+        self.folder, self.nbgrader, self.workers = folder, nbgrader, workers
+        self.sets, self.ledger = folder.sets(), Ledger(folder)
         if not (folder.root / "gradebook.db").exists():
             folder.released.clear()
 
@@ -50,64 +49,28 @@ class _Run:
             self.folder.released[name] = source
         return path.read_bytes()
 
-    def grades(self) -> dict[engine.Job, dict[str, Any]]:
+    def grades(self) -> dict[engine.Job, engine.Grades]:
         with self.nbgrader.gradebook() as book:
-            return {each.job: engine.grades(book, each.job) for each in self.folder.records}
-
-    def take_in(self, students: dict[uploads.Student, list[uploads.Upload]]) -> None:
-        """Write the repaired notebooks, one student at a time, so that memory does not grow."""
-        unread, seen, before = [], set(), self.grades()
-        for student, files in students.items():
-            for hand_in in handins.of_student(files, self.sets, self.handout):
-                if hand_in.notebook is None:
-                    unread.append((student, hand_in))
-                    continue
-                seen.add(hand_in.set)
-                record = self.folder.record(student, hand_in.set)
-                path = self.folder.notebook("submitted", record.set, record.key)
-                if record.notebook != digest(hand_in.notebook) or not path.exists():
-                    name = path.relative_to(self.folder.root)
-                    self.folder.write(name, hand_in.notebook, record.notebook)
-                if record.notebook != digest(hand_in.notebook):
-                    record.changed = before.get(record.job, {}).get("by_hand", False)
-                    record.notebook, record.marked = digest(hand_in.notebook), ""
-                    # This also answers an earlier file that could not be read.
-                    self.folder.records.remove(self.folder.record(student, ""))
-                record.notes, record.doubts = hand_in.notes, hand_in.doubts
-        seen = seen or {record.set for record in self.folder.records} - {""}
-        only = min(seen) if len(seen) == 1 else ""  # A download is usually of one set.
-        for student, hand_in in unread:
-            record = self.folder.record(student, hand_in.set or only)
-            record.doubts = hand_in.doubts
-            if record.notebook:
-                record.doubts = [hand_in.doubts[0].replace("No mark", "An earlier file counts", 1)]
+            return engine.grades(book)
 
     def _basis(self, record: Record) -> str:
         """All that a mark depends on. The limits matter only if they were reached."""
         limits = self.nbgrader.limits if record.stopped else None
-        return digest(record.notebook, self.folder.released[record.set], limits)
+        packed = [record.packed] if record.packed else []
+        return digest(record.notebook, self.folder.released[record.set], limits, *packed)
 
-    def _note_errors(self, record: Record) -> None:
-        path = self.folder.notebook("autograded", record.set, record.key)
-        record.errors, stops = {}, dict[str, list[str]]()
-        for cell in json.loads(path.read_bytes())["cells"]:
-            marks = cell["metadata"].get("nbgrader", {})
-            for error in [each for each in cell.get("outputs", []) if "ename" in each][:1]:
-                if marks.get("grade"):
-                    record.errors[marks["grade_id"]] = _gist(error)
-                if error["ename"] == "Stopped":
-                    name = marks.get("grade_id", "an added cell")
-                    stops.setdefault(error["evalue"], []).append(name)
-        record.stopped = [f"Stopped {', '.join(cells)}: {why}." for why, cells in stops.items()]
+    def _plan(self, name: str, packed: Path | None = None) -> Plan:
+        source, handout = (self.folder.notebook(step, name) for step in ("source", "release"))
+        return Plan(source, handout, packed if packed and packed.exists() else None)
 
-    def mark(self, workers: int) -> None:
+    def mark(self) -> None:
         readable = [each for each in self.folder.records if each.notebook and each.set in self.sets]
         for name in {record.set for record in readable}:
             self.handout(name)
         grades, todo = self.grades(), {}
         for record in readable:
             done = self.folder.notebook("autograded", record.set, record.key).exists()
-            if not (done and grades[record.job] and record.marked == self._basis(record)):
+            if not (done and record.job in grades and record.marked == self._basis(record)):
                 record.marked = record.failure = record.page = ""
                 record.stopped = []
                 self.nbgrader.discard("feedback", record.job)
@@ -115,34 +78,83 @@ class _Run:
         self.folder.save()
         print(f"{len(todo)} to mark, and {len(readable) - len(todo)} marked before.", flush=True)
         start = time.monotonic()
-        with closing(self.nbgrader.autograde(list(todo), workers)) as finished:
-            for count, (job, failure) in enumerate(finished, 1):
+        plans = {job: self._plan(job[1], self.folder.packed(each)) for job, each in todo.items()}
+        with closing(self.nbgrader.autograde(plans, self.workers)) as finished:
+            for count, (job, verdict) in enumerate(finished, 1):
                 record = todo[job]
-                record.failure = failure
-                if not failure:
-                    self._note_errors(record)
+                if isinstance(verdict, str):
+                    record.failure = verdict
+                else:
+                    record.errors, record.told = verdict.errors, verdict.told
+                    record.run_doubts, record.stopped = verdict.doubts, verdict.stopped
+                    record.run_notes = verdict.notes + record.repairs * verdict.repaired
                     record.marked = self._basis(record)
                 self.folder.save()
                 left = (time.monotonic() - start) / count * (len(todo) - count)
                 wait = f"  (about {left / 60:.0f} min left)" if left > 60 else ""
                 print(f"[{count}/{len(todo)}] {record.key}, {record.set}{wait}", flush=True)
 
-    def give_feedback(self, workers: int) -> None:
-        """A page is written again when its marks or comments have changed."""
+    def check_sets(self) -> None:
+        """If nobody passes a test, run the set's own solutions, since the set may be at fault."""
+        for name, source in self.folder.released.items():
+            lost = [set(r.errors) for r in self.folder.records if r.marked and r.set == name]
+            if lost and set.intersection(*lost) and name in self.sets:
+                jobs = {} if source in self.folder.broken else {("", name): self._plan(name)}
+                for _, verdict in self.nbgrader.autograde(jobs, 1):
+                    self.folder.broken |= (
+                        {} if isinstance(verdict, str) else {source: verdict.errors}
+                    )
+
+    def report(self, left_out: list[str]) -> tuple[list[table.Row], list[str]]:
+        """Write marks.csv and the pages. Returns the rows, and what the lecturer must be told."""
         grades = self.grades()
-        for name in self.sets:
-            due = []
-            for record in [r for r in self.folder.records if r.marked and r.set == name]:
-                page = digest(record.marked, grades[record.job])
-                if record.page != page or not self.folder.page(record).exists():
-                    self.nbgrader.discard("feedback", record.job)
-                    due.append((record, page))
-            if due:
-                print(f"Writing the feedback pages of {name}.", flush=True)
-                for cause in self.nbgrader.feedback(name, [each.key for each, _ in due], workers):
-                    print(f"nbgrader could not write every page: {cause}")
-            for record, page in due:
-                record.page = page
+        most = {name: facts.maxima(cells) for name, cells in self.sets.items()}
+        known = facts.of_all(self.folder, grades, self.sets)
+        rows, told = table.write(self.folder, self.ledger, known, most)
+        pages = Pages(self.folder, rows, grades)
+        told += facts.orphans(self.folder, grades) + pages.feedback()
+        pages.answers()
+        pages.summary(told, left_out)
+        return rows, told
+
+    def fill(self, export: Export, rows: list[table.Row], name: str) -> list[str]:
+        mine = [row for row in rows if row["set"] in (name, "")]
+        content, told = export.filled(mine, facts.maxima(self.sets[name])["total"])
+        self.folder.write("upload.csv", content)
+        return [f"upload.csv has the totals of {name}.", *told]
+
+    def main_set(self, counts: Counter[str], chosen: str | None) -> str:
+        """The set that the download is for, or "" if that is not clear."""
+        counts = counts or Counter(r.set for r in self.folder.records if r.set in self.sets)
+        clear = (name for name, count in counts.items() if count * 2 > counts.total())
+        return chosen or next(clear, "")
+
+
+def _mark(run: _Run, layout: layouts.Layout, export: Export | None, chosen: str | None) -> None:
+    out = run.folder.root
+    print(f"Layout: {layout.name}. Students found: {len(layout.students)}.", flush=True)
+    if layout.left_out:
+        print(f"Left out, as no student's: {some(layout.left_out, 10)}.", flush=True)
+    if (out / "upload.csv").exists():  # It must never be older than marks.csv.
+        kept = run.folder.keep("upload.csv")
+        (out / "upload.csv").unlink()
+        if not export:
+            print(f"The last upload.csv is now {kept}. Pass --sheet for a new one.")
+    try:
+        records, counts = intake.take_in(run.folder, layout, run.handout, run.grades())
+        run.mark()
+        run.check_sets()
+    finally:
+        rows, told = run.report(layout.left_out)
+    main = run.main_set(counts, chosen)
+    returns.write(run.folder, layout, records, main)
+    unmarked, looks = sum(not row["points"] for row in rows), sum(bool(row["look"]) for row in rows)
+    told.append(f"Marked: {len(rows) - unmarked}. No mark: {unmarked}. Need a look: {looks}.")
+    told += run.fill(export, rows, main) if export and main else []
+    print(*told, f"See {out / 'summary.html'}, answers.html and marks.csv", sep="\n")
+    if export and not main:
+        example = min(counts or run.sets)
+        raise ValueError(f"--assignment must name the sheet's set, as in --assignment {example}")
 
 
 def mark(
@@ -152,29 +164,38 @@ def mark(
     workers: int | None,
     seconds: int | None,
     gigabytes: float,
+    layout: str | None = None,
+    sheet: Path | None = None,
+    column: str | None = None,
+    assignment: str | None = None,
 ) -> None:
     """Run the command. After an interrupt, the reports hold what is marked so far."""
     workers = joblib.cpu_count() if workers is None else workers
     _checks.integer("--workers", workers, 1, example=2)
     _checks.integer("--timeout", 1 if seconds is None else seconds, 1, example=300)
     _checks.number("--memory", gigabytes, 0.75, example=4)
+    if layout and (layout := layout.lower()) not in layouts.NAMES:
+        raise ValueError(f"--layout must be one of {', '.join(layouts.NAMES)}, and not {layout}")
+    if column and not sheet:
+        raise ValueError("--column names a column of --sheet; add one, such as --sheet grades.csv")
     submissions, out = submissions.expanduser().resolve(), out.expanduser().resolve()
     _check_places(submissions, out)
+    export = Export(sheet.expanduser(), column) if sheet else None
     with ExitStack() as stack:
         found = uploads.listed(submissions, out, stack)
-        folder = stack.enter_context(closing(Folder(out)))
-        if sets:
-            folder.adopt(sets.expanduser().resolve())
-        run = _Run(folder, engine.Engine(out, seconds, gigabytes))
-        if not (students := uploads.by_student(found, list(run.sets))):
-            raise ValueError(f"SUBMISSIONS must hold the hand-ins, but {submissions} has none")
         try:
-            print(f"Students found: {len(students)}.", flush=True)
-            run.take_in(students)
-            run.mark(workers)
-            run.give_feedback(workers)
-        finally:
-            rows = reports.write(folder, run.grades())
-    unmarked, looks = sum(not row["points"] for row in rows), sum(row["look"] for row in rows)
-    print(f"Marked: {len(rows) - unmarked}. No mark: {unmarked}. Need a look: {looks}.")
-    print(f"See {out / 'summary.html'} and {out / 'marks.csv'}")
+            folder = stack.enter_context(closing(Folder(out)))
+            if sets:
+                folder.adopt(sets.expanduser().resolve())
+            run = _Run(folder, engine.Engine(out, seconds, gigabytes), workers)
+            if assignment and assignment not in run.sets:
+                raise ValueError(f"--assignment must be one of {', '.join(run.sets)}")
+            work = handins.work(found, run.sets)
+            recognised = layouts.recognise(found, work, list(run.sets), layout)
+            if not recognised.students:
+                how = f" in the layout {layout}; leave --layout out" if layout else ""
+                raise ValueError(f"SUBMISSIONS must hold hand-ins, but {submissions} has none{how}")
+            _mark(run, recognised, export, assignment)
+        except Exception as error:
+            engine.require_room(error, out, Path(tempfile.gettempdir()))
+            raise

@@ -3,39 +3,65 @@
 import logging
 import multiprocessing
 import os
+import re
+import shutil
 import signal
+import site
+import sys
 import sysconfig
 import tempfile
 from collections.abc import Generator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import psutil
-from nbgrader.api import Gradebook, MissingEntry
-from nbgrader.converters import Autograde, GenerateAssignment, GenerateFeedback
+from nbgrader.api import Gradebook
+from nbgrader.converters import Autograde, GenerateAssignment
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
 from nbgrader.preprocessors import Execute
 from nbgrader.utils import rmtree
 from traitlets.config import Config, PyFileConfigLoader
 
+from nothot._kernels import disk
 from nothot._marking import guard
+from nothot._marking.tries import Plan, Tries
+from nothot._marking.verdicts import Verdict
 
-Job = tuple[str, str]  #: nbgrader's name for a student, and a set.
+#: nbgrader's name for a student, and a set. With no student, it is the set's own solutions.
+Job = tuple[str, str]
+_DISK_FULL = re.compile(r"No space left|disk is full|disk I/O error|quota exceeded|File too large")
+
+
+@dataclass
+class Grades:
+    """What the gradebook holds of a hand-in."""
+
+    automatic: dict[str, float] = field(default_factory=dict)  #: The points of each test.
+    scores: dict[str, float] = field(default_factory=dict)  #: The same, as Formgrader has them.
+    written: float | None = None  #: Formgrader's points for the written answers.
+    change: float = 0  #: What else was given or taken there.
+    by_hand: bool = False
+    comments: dict[str, str] = field(default_factory=dict)
+
+
+def require_room(cause: object, *folders: Path) -> None:
+    """Raise one clear error if `cause` says that a disk is full, or a folder has no room left."""
+    full = [each for each in folders if each.is_dir() and shutil.disk_usage(each).free < 10**6]
+    if full or _DISK_FULL.search(str(cause)):
+        where = " or ".join(map(str, full or folders))
+        raise OSError(f"the disk is full, at {where}. Make room, and run the same command again")
 
 
 def _processes() -> Any:
-    can_fork = "forkserver" in multiprocessing.get_all_start_methods()
-    context = multiprocessing.get_context("forkserver" if can_fork else "spawn")
-    context.set_forkserver_preload([__name__])  # So a new process costs no imports.
+    # A fork server spares each process its imports, but only Linux can safely fork after them.
+    context = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
+    context.set_forkserver_preload([__name__])
     return context
-
-
-def _ignore_interrupts() -> None:
-    """The command ends its workers itself."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 class Engine:
@@ -58,6 +84,10 @@ class Engine:
         if seconds:
             self.config.Execute.timeout = seconds
         self.limits = [self.config.Execute.timeout, gigabytes]
+        # Each student gets an empty home, so name what Python would look for in the real one.
+        self._found = {"PYTHONUSERBASE": site.getuserbase(), "MPLCONFIGDIR": str(root / ".fonts")}
+        if not os.getenv("NUMBA_CACHE_DIR") and not os.access(disk.folders()[0], os.W_OK):
+            self._found["NUMBA_CACHE_DIR"] = str(disk.folders()[-1].parent)
 
     def gradebook(self) -> Gradebook:
         course = CourseDirectory(config=self.config)
@@ -84,70 +114,62 @@ class Engine:
             raise ValueError(f"nbgrader refuses {self.root / 'source' / name}: {error}") from None
 
     def discard(self, step: str, job: Job) -> None:
-        if (folder := self.root.joinpath(step, *job)).exists():
+        if job[0] and (folder := self.root.joinpath(step, *job)).exists():
             rmtree(str(folder))
 
-    def _write_pages(self, name: str, students: list[str]) -> str:
-        others = {path.name for path in self.root.glob("autograded/*")} - set(students)
-        self.config.CourseDirectory.student_id_exclude = ",".join(others)
-        try:
-            self._run(GenerateFeedback, name)
-        except ValueError as error:
-            return str(error)
-        return ""
-
-    def feedback(self, name: str, students: list[str], workers: int) -> list[str]:
-        """Write these students' pages, and return the causes of any failures."""
-        shares = [(name, students[turn::workers]) for turn in range(min(workers, len(students)))]
-        with _processes().Pool(len(shares), _ignore_interrupts) as pool:
-            return list(filter(None, pool.starmap(self._write_pages, shares)))
-
-    def _work(self, job: Job, pipe: Any, scratch: str) -> None:
-        _ignore_interrupts()
+    def _work(self, job: Job, plan: Plan, pipe: Any) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command ends its workers itself.
         silence = os.open(os.devnull, os.O_RDWR)
         for stream in range(3):
             os.dup2(silence, stream)
         os.environ.pop("MPLBACKEND", None)
-        os.environ.update(IPYTHONDIR=scratch, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-        tempfile.tempdir = scratch
+        os.environ.update(self._found, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+        os.environ["IPYTHONDIR"] = tempfile.tempdir = str(plan.scratch)
+        Tries.plan = plan
         steps = Autograde(config=self.config).autograde_preprocessors
-        steps = [guard.Guard if step is Execute else step for step in steps]
+        steps = [Tries if step is Execute else step for step in steps]
         try:
-            self._run(Autograde, job[1], job[0], force=True, autograde_preprocessors=steps)
-            pipe.send("")
-        except ValueError as error:
+            if job[0]:
+                self._run(Autograde, job[1], job[0], force=True, autograde_preprocessors=steps)
+            else:
+                Tries(config=self.config).preprocess(nbformat.read(plan.source, 4), {})
+            pipe.send(plan.verdict)
+        except Exception as error:
             pipe.send(str(error)[:300])
         guard.kill(psutil.Process().children(recursive=True))
 
-    def autograde(self, jobs: list[Job], workers: int) -> Generator[tuple[Job, str], None, None]:
-        """Yield each job as it ends, with the cause if it failed. Close it to stop the rest."""
+    def autograde(
+        self, jobs: dict[Job, Plan], workers: int
+    ) -> Generator[tuple[Job, Verdict | str], None, None]:
+        """Yield each job as it ends, with its verdict or why it failed. Close it to stop."""
         context = _processes()
-        waiting, running, tried = jobs[::-1], dict[Any, Any](), set[Job]()
+        waiting, running, tried = list(jobs)[::-1], dict[Any, Any](), set[Job]()
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             try:
                 while waiting or running:
                     while waiting and len(running) < workers:
                         job, (answer, pipe) = waiting.pop(), context.Pipe(duplex=False)
-                        own = tempfile.mkdtemp(dir=scratch)
-                        process = context.Process(target=self._work, args=(job, pipe, own))
+                        jobs[job].scratch = Path(tempfile.mkdtemp(dir=scratch))
+                        process = context.Process(target=self._work, args=(job, jobs[job], pipe))
                         process.start()
-                        running[process.sentinel] = job, process, answer
+                        running[answer] = job, process
                         pipe.close()
-                    for sentinel in wait(running):
-                        job, process, answer = running.pop(sentinel)
-                        cause = "its process was killed"
-                        with answer, suppress(EOFError):
-                            cause = answer.recv()
+                    for answer in wait(running):
+                        job, process = running.pop(answer)
+                        result = _received(answer)
                         process.join()
+                        shutil.rmtree(jobs[job].scratch, ignore_errors=True)
+                        cause = result if isinstance(result, str) else ""
                         if cause:
                             self.discard("autograded", job)
+                        require_room(cause, self.root, Path(scratch).parent)
                         if cause and job not in tried:  # Two new kernels can pick the same port.
                             tried.add(job)
                             waiting.append(job)
                         else:
-                            yield job, cause
+                            yield job, result
             finally:
-                for job, process, _ in running.values():
+                for job, process in running.values():
                     with suppress(psutil.Error):
                         worker = psutil.Process(process.pid)
                         guard.kill([worker, *worker.children(recursive=True)])
@@ -156,17 +178,29 @@ class Engine:
                         self.discard("autograded", job)
 
 
-def grades(book: Gradebook, job: Job) -> dict[str, Any]:
-    """What the gradebook holds of a hand-in, with all that was given by hand. Empty if nothing."""
-    try:
-        submission = book.find_submission(job[1], job[0])
-    except MissingEntry:
-        return {}
-    found = [grade for notebook in submission.notebooks for grade in notebook.grades]
-    return {
-        "automatic": {g.name: g.auto_score for g in found if g.auto_score is not None},
-        "by_hand": any(g.manual_score is not None or g.extra_credit for g in found),
-        "scores": {grade.name: grade.score for grade in found},
-        "total": submission.score - (submission.late_submission_penalty or 0),
-        "comments": [c.comment for notebook in submission.notebooks for c in notebook.comments],
-    }
+def _received(answer: Any) -> Verdict | str:
+    with answer, suppress(EOFError, OSError):
+        return answer.recv() or "it gave no result"
+    return "its process was killed"
+
+
+def grades(book: Gradebook) -> dict[Job, Grades]:
+    """Every hand-in that the gradebook knows."""
+    found = {}
+    for submission in (each for known in book.assignments for each in known.submissions):
+        given = [grade for notebook in submission.notebooks for grade in notebook.grades]
+        said = [comment for notebook in submission.notebooks for comment in notebook.comments]
+        tests = [g for g in given if getattr(g.cell, "cell_type", "") == "code"]
+        tests = [g for g in tests if g.auto_score is not None and g.cell.type == "GradeCell"]
+        by_hand = [g for g in given if g.manual_score is not None or g.extra_credit]
+        written = [g.score for g in by_hand if g not in tests]
+        penalty = submission.late_submission_penalty or 0
+        found[submission.student_id, submission.name] = Grades(
+            {g.name: g.auto_score for g in tests},
+            {g.name: g.score for g in tests},
+            sum(written) if written else None,
+            sum(g.score - g.auto_score for g in tests) - penalty,
+            bool(by_hand),
+            {each.name: each.manual_comment for each in said if each.manual_comment},
+        )
+    return found

@@ -9,7 +9,7 @@ import multiprocessing
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -20,13 +20,18 @@ from nbformat.v4 import new_output
 from nbgrader.preprocessors import Execute
 from traitlets import Float
 
-from nothot._marking.repair import statements
+from nothot._marking.names import statements
 
 #: Characters of output kept for each cell. More is dropped, and costs no points.
 OUTPUT = 10**6
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 #: What is left of a cell after it has been stopped once, twice and three times.
 _KEPT = ((*_DEFINITIONS, ast.Assign), _DEFINITIONS, ())
+_KERNEL = [
+    "--IPKernelApp.extra_extensions=nothot._marking.apart",
+    "--IPKernelApp.ignore_cwd=True",
+    "--HistoryManager.enabled=False",
+]
 
 
 def kill(processes: list[psutil.Process]) -> None:
@@ -39,6 +44,7 @@ class Guard(Execute):
     """nbgrader's `Execute`, within limits. A stopped cell gets the error `Stopped`."""
 
     timeout: int | None
+    extra_arguments: list[str]
     memory = Float(help="Gigabytes for the kernel and its children.").tag(config=True)
 
     def create_kernel_manager(self) -> Any:
@@ -47,17 +53,24 @@ class Guard(Execute):
         self.km = self.kernel_manager_class(kernel_name="python3", kernel_spec_manager=specs)
         return self.km
 
-    def preprocess(self, nb: Any, resources: Any = None, km: Any = None) -> Any:
+    def run(self, nb: Any, code: Callable[[int, str], str], place: Callable[[], Any]) -> None:
+        """Fill in the outputs.
+
+        `code` turns a cell's index and source into what the kernel gets, and `place` is a context
+        that gives a fresh working folder.
+        """
         # `_watch` keeps the time, since a flood of output keeps nbclient from doing so.
         self._seconds = self.timeout if self.timeout and self.timeout > 0 else float("inf")
-        self.timeout = None
+        self.timeout, self._code = None, code
         self.raise_on_iopub_timeout, self.shutdown_kernel = False, "immediate"
+        self.extra_arguments = [*self.extra_arguments, *_KERNEL]
         self._stops: dict[int, list[str]] = {}
         sources = [cell.source for cell in nb.cells]
         while True:
             self._index, self._cause = -1, "crashed or ended Python"
             try:
-                super().preprocess(nb, resources)
+                with place() as folder:
+                    self.preprocess(nb, {"metadata": {"path": str(folder)}})
                 break
             except DeadKernelError:
                 stops = self._stops.setdefault(self._index, [])
@@ -70,14 +83,17 @@ class Guard(Execute):
             error = new_output("error", ename="Stopped", evalue=cause)
             error.traceback = [f"This cell {cause}, and was stopped."]
             nb.cells[index].update(source=sources[index], outputs=[error])
-        return nb, resources
 
     def preprocess_cell(self, cell: Any, resources: Any, index: int) -> Any:
         if cell.cell_type != "code" or not cell.source.strip():
             return cell, resources
-        self._index, self._room = index, OUTPUT
-        with self._watch(min(self._seconds, 10) if index in self._stops else self._seconds):
-            return super().preprocess_cell(cell, resources, index)
+        self._index, self._room, source = index, OUTPUT, cell.source
+        cell.source = self._code(index, source)
+        try:
+            with self._watch(min(self._seconds, 10) if index in self._stops else self._seconds):
+                return super().preprocess_cell(cell, resources, index)
+        finally:
+            cell.source = source
 
     def on_cell_executed(self, **event: Any) -> None:
         """After `exit()`, the kernel answers first and dies later, during an innocent cell."""

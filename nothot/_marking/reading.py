@@ -21,10 +21,29 @@ class Cell:
     #: nbgrader's part of the metadata.
     marks: dict[str, Any] = field(default_factory=dict)
     attachments: dict[str, Any] = field(default_factory=dict)
+    outputs: list[dict[str, Any]] = field(default_factory=list)
+    was_run: bool = False
 
     @property
     def grade_id(self) -> str:
         return str(self.marks.get("grade_id", ""))
+
+    @property
+    def is_test(self) -> bool:
+        return bool(self.marks.get("grade")) and not self.marks.get("solution")
+
+    @property
+    def is_written(self) -> bool:
+        """Whether its points are given by hand."""
+        return bool(self.marks.get("task") or (self.marks.get("grade") and not self.is_test))
+
+    @property
+    def error(self) -> str:
+        """The first error among its outputs."""
+        found = (
+            f"{each['ename']}: {each.get('evalue')}" for each in self.outputs if "ename" in each
+        )
+        return next(found, "")
 
 
 def decoded(content: bytes) -> tuple[str, str]:
@@ -44,14 +63,26 @@ def _part(whole: Any, name: str) -> dict[str, Any]:
     return part if isinstance(part, dict) else {}
 
 
-def _cell(raw: dict[str, Any]) -> Cell:
-    source = raw.get("source") or ""
-    text = "".join(map(str, source)) if isinstance(source, list) else str(source)
-    text = re.sub(r"\r+\n?", "\n", text.encode(errors="replace").decode())
+def joined(lines: Any) -> str:
+    """A notebook keeps a text whole, or as a list of lines."""
+    text = "".join(map(str, lines)) if isinstance(lines, list) else str(lines or "")
+    return re.sub(r"\r+\n?", "\n", text.encode(errors="replace").decode())
+
+
+def cell(raw: dict[str, Any]) -> Cell:
     kind = raw["cell_type"] if raw.get("cell_type") in ("markdown", "raw") else "code"
     metadata = _part(raw, "metadata")
     name = str(raw.get("id") or metadata.get("id") or "")  # Colab keeps it in the metadata.
-    return Cell(kind, text, name, _part(metadata, "nbgrader"), _part(raw, "attachments"))
+    found = Cell(kind, joined(raw.get("source")), name, _part(metadata, "nbgrader"))
+    found.attachments = {
+        file: {kind: joined(data) for kind, data in bundle.items()}
+        for file, bundle in _part(raw, "attachments").items()
+        if isinstance(bundle, dict)
+    }
+    if isinstance(raw.get("outputs"), list):
+        found.outputs = [each for each in raw["outputs"] if isinstance(each, dict)]
+    found.was_run = bool(found.outputs or raw.get("execution_count"))
+    return found
 
 
 def read(content: bytes) -> tuple[list[Cell], list[str]]:
@@ -77,10 +108,23 @@ def read(content: bytes) -> tuple[list[Cell], list[str]]:
     kernel = _part(_part(notebook, "metadata"), "kernelspec").get("name", "python3")
     if kernel not in ("python3", "python"):  # The second is the browser version's.
         notes.append(f"Run with the course's Python, in place of the kernel {str(kernel)[:40]}.")
-    return [_cell(raw) for raw in notebook["cells"] if isinstance(raw, dict)], notes
+    return [cell(raw) for raw in notebook["cells"] if isinstance(raw, dict)], notes
 
 
 def traces(content: bytes) -> list[Cell]:
     """Empty cells with the ids that a damaged file still shows, which may tell its set."""
     found = re.findall(r'"grade_id": *"([^"]+)"', decoded(content)[0])
     return [Cell("code", "", marks={"grade_id": grade_id}) for grade_id in found]
+
+
+def gist(error: str) -> str:
+    """A self-check's first line names the case. Later ones may name a crash, or give a hint."""
+    first, *rest = re.sub(r"^(\w+Failed: )?(AssertionError: )?", "", error).splitlines() or [""]
+    raised = [line for line in rest if line.startswith("It raised ")]
+    hint = [line for line in rest[-1:] if line.endswith(".")]
+    return " ".join([first, *(raised or hint)]).strip()[:200].rstrip(":") or "an assert failed"
+
+
+def some(items: list[str], most: int = 3) -> str:
+    """A list for a sentence."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" * (len(items) > most))

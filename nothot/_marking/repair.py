@@ -1,52 +1,25 @@
 """Tell which set a notebook is, and put the student's work into a clean copy of its handout.
 
-nbgrader then never meets a cell that is doubled, missing, misplaced or mislabelled.
+nbgrader then never meets a cell that is doubled, missing, misplaced or mislabelled. A repair is a
+guess, so the notebook is also kept as it was written, and `tries` counts whichever earns more.
 """
 
 import ast
+import builtins
 import difflib
 import re
-import symtable
-import warnings
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from nothot._marking import names
 from nothot._marking.reading import Cell
 from nothot.problems import _checksum, _is_locked
 
 # Run by the marker, these would change the Python that marks everybody else.
 _INSTALLS = re.compile(r"(?m)^([ \t]*)((?:[%!]\S*(?: -m)? *)?\b(?:pip3?|conda|mamba) install .*)")
-_MAGICS = re.compile(r"(?m)^([ \t]*)[%!](?=[%a-zA-Z]).*")
+_SECRETS = re.compile(r"(?ms)^[^\n]*BEGIN (HIDDEN TESTS|MARK SCHEME).*?(END \1[^\n]*\n?|\Z)")
 _STUB = re.compile(r"(?m)^raise NotImplementedError\(\)$")
-
-
-def statements(text: str) -> list[ast.stmt]:
-    """The top-level statements, without IPython's own. None if the code does not parse."""
-    for attempt in text, _MAGICS.sub(r"\1pass", text):
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return ast.parse(attempt).body
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            continue
-    return []
-
-
-def _names(code: list[ast.stmt]) -> tuple[set[str], set[str]]:
-    """The global names that the code sets, and those that it needs from elsewhere."""
-    try:
-        scopes = [symtable.symtable("\n".join(map(ast.unparse, code)), "cell", "exec")]
-    except (SyntaxError, RecursionError):
-        return set(), set()
-    sets = {s.get_name() for s in scopes[0].get_symbols() if s.is_assigned() or s.is_imported()}
-    for scope in scopes:
-        scopes += scope.get_children()
-    symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
-    return sets, {s.get_name() for s in symbols if s.is_global() and s.is_referenced()} - sets
-
-
-def _functions(text: str) -> set[str]:
-    return {a or b for a, b in re.findall(r"(?m)^(?:def (\w+)\(|(\w+) *= *lambda\b)", text)}
 
 
 def _same(one: Cell, other: Cell) -> bool:
@@ -58,7 +31,7 @@ def which_set(cells: list[Cell], sets: dict[str, list[Cell]]) -> str:
 
     def signs(cells: list[Cell]) -> set[str]:
         ids = {cell.grade_id for cell in cells}
-        return ids.union(*(_functions(cell.text) for cell in cells if cell.kind == "code"))
+        return ids.union(*(names.functions(cell.text) for cell in cells if cell.kind == "code"))
 
     mine, texts = signs(cells), {cell.text.strip() for cell in cells}
     scores = {}
@@ -76,26 +49,71 @@ def which_set(cells: list[Cell], sets: dict[str, list[Cell]]) -> str:
 
 @dataclass
 class Repair:
-    """The student's cells, laid out as the handout is. `doubts` are the notes on guesses."""
+    """The student's work as `written`, and as `cells` that are laid out as the handout is.
+
+    Both hold each of the handout's labelled cells once. `notes` hold for both, `repairs` only for
+    `cells`, and `doubts` are the notes that need a look.
+    """
 
     handout: list[Cell]
     theirs: list[Cell]
+    written: list[Cell] = field(default_factory=list)
     cells: list[Cell] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    repairs: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     untouched: bool = True
 
     def __post_init__(self) -> None:
         self._done: dict[str, list[str]] = defaultdict(list)
+        for cell in self.theirs:
+            self._make_harmless(cell)
         self._roles = {cell: self._role(cell) for cell in self.theirs}
+        self._keep_as_written()
         self._own = [part for cell in self.theirs if (part := self._own_part(cell))]
         found = [given for given in self._roles.values() if given]
         if list(dict.fromkeys(found)) != [given for given in self.handout if given in found]:
-            self.notes.append("Put moved cells back in order.")
+            self.repairs.append("Put moved cells back in order.")
         answers = {g: self._answers(g) for g in self.handout if g.marks.get("solution")}
         self._lay_out(answers)
         self._define_before_use()
-        self.notes += [f"{what}: {', '.join(names)}." for what, names in self._done.items()]
+        self.notes += [f"{what}: {', '.join(which)}." for what, which in self._done.items()]
+
+    def _make_harmless(self, cell: Cell) -> None:
+        cell.text, secrets = _SECRETS.subn("", cell.text)
+        if secrets:
+            self.doubts.append("Holds hidden tests or a mark scheme, which no handout has.")
+        if cell.kind == "code":
+            cell.text, installs = _INSTALLS.subn(r"\1pass  # \2", cell.text)
+            self.notes += ["Left out a command that installs packages."] * bool(installs)
+
+    def _keep_as_written(self) -> None:
+        """The student's cells in their order, with the outputs that they saved.
+
+        A given cell that was deleted or edited is put back with no id. That tells `tries` to
+        leave the student's own names as they are.
+        """
+        last = {given: cell for cell, given in self._roles.items()}
+        waiting = [given for given in self.handout if given.marks and given not in last]
+        for cell, given in self._roles.items():
+            place = self.handout.index(given) if given else -1
+            while waiting and self.handout.index(waiting[0]) < place:
+                self.written.append(replace(waiting.pop(0), id=""))
+            own = replace(cell, id="", marks={})
+            if given is None or last[given] is not cell:
+                self.written.append(own)
+            elif cell.kind == given.kind and (_same(cell, given) or not _is_locked(given.marks)):
+                self.written.append(replace(cell, id=given.id, marks=given.marks))
+            else:
+                back = replace(given, id="", outputs=cell.outputs, was_run=cell.was_run)
+                self.written += [self._without_given_text(own, given), back]
+        self.written += [replace(given, id="") for given in waiting]
+
+    def _without_given_text(self, cell: Cell, given: Cell) -> Cell:
+        if given.kind == "code":
+            return cell
+        lines = [line for line in cell.text.split("\n") if not line or line not in given.text]
+        return replace(cell, text="\n".join(lines).strip())
 
     def _did(self, what: str, given: Cell) -> None:
         if (name := given.grade_id or given.id) not in self._done[what]:
@@ -113,9 +131,6 @@ class Repair:
     def _own_part(self, cell: Cell) -> Cell | None:
         """What the student wrote: the cell, or what they added to a locked one."""
         given = self._roles[cell]
-        cell.text, installs = _INSTALLS.subn(r"\1pass  # \2", cell.text)
-        if installs and cell.kind == "code":
-            self.notes.append("Left out a command that installs packages.")
         if given is None or not _is_locked(given.marks):
             return cell
         if _same(cell, given):
@@ -124,13 +139,17 @@ class Repair:
             self._did("Replaced cells from another version of the handout", given)
             return None
         self._did("Restored edited cells, keeping what was added", given)
+        cell.kind, cell.text = given.kind, self._without_given_text(cell, given).text
         if given.kind == "code":
-            known = _names(statements(given.text))[0]
-            lines = [ast.unparse(s) for s in statements(cell.text) if _names([s])[0] - known]
-        else:
-            lines = [line for line in cell.text.split("\n") if line not in given.text]
-        cell.kind, cell.text = given.kind, "\n".join(lines)
-        return cell if lines else None
+            known, lines = names.set_by(given.text), []
+            old = set(map(ast.dump, names.statements(given.text)))
+            for statement in names.statements(cell.text):
+                sets = names.of([statement])[0]
+                # What sets no name may be a star import, or else an edited check.
+                if sets - known or not (sets or given.is_test or ast.dump(statement) in old):
+                    lines.append(ast.unparse(statement))
+            cell.text = "\n".join(lines)
+        return cell if cell.text else None
 
     def _answers(self, given: Cell) -> list[Cell]:
         """The cells that answer this problem, in the notebook's order. The last one counts."""
@@ -139,17 +158,17 @@ class Repair:
         code = [cell for cell in self._own if cell.kind == "code"]
         if given.kind != "code":
             found = written
-        elif wanted := _functions(given.text):
-            found = [c for c in code if wanted & _functions(c.text) and not _same(c, given)]
+        elif wanted := names.functions(given.text):
+            found = [c for c in code if wanted & names.functions(c.text) and not _same(c, given)]
         else:  # Students use an experiment's names in scratch work too, so labelled cells go first.
-            others = [_names(statements(g.text))[0] for g in self.handout if g is not given]
-            wanted = _names(statements(given.text))[0].difference(*others)
-            setting = [c for c in code if wanted & _names(statements(c.text))[0]]
+            others = [names.set_by(g.text) for g in self.handout if g is not given]
+            wanted = names.set_by(given.text).difference(*others)
+            setting = [c for c in code if wanted & names.set_by(c.text)]
             found = [c for c in setting if c in written]
             found = found or [c for c in setting if not _same(c, given)]
         found = found or written[-1:]
         if len({tuple(cell.text.split()) for cell in found}) > 1:
-            self.doubts.append(f"Has different answers to {given.grade_id}: the last one counts.")
+            self.doubts.append(f"Has different answers to {given.grade_id}.")
         elif len(found) > 1 or len(labelled) > 1:
             self._did("Found twice", given)
         if found and self._roles[found[-1]] is not given:
@@ -179,7 +198,7 @@ class Repair:
             if found := answers.get(given):
                 cell = replace(found[-1], kind=given.kind)
                 earlier = [each for each in found if not _same(each, cell)]
-                if self._roles[found[-1]] is not given and not _functions(given.text):
+                if self._roles[found[-1]] is not given and not names.functions(given.text):
                     earlier.insert(0, Cell(given.kind, _STUB.sub("", given.text)))
                 self.cells += [replace(each, id="", marks={}) for each in earlier]
             elif given.marks and given not in answers and copies != 1:
@@ -188,17 +207,17 @@ class Repair:
 
     def _define_before_use(self) -> None:
         """Students run cells in any order, so move up a cell whose names an answer needs."""
-        names = {c: _names(statements(c.text if c.kind == "code" else "")) for c in self.cells}
-        waiting, known = self.cells, set[str]()
+        uses = {c: names.of(names.statements(c.text * (c.kind == "code"))) for c in self.cells}
+        waiting, known = self.cells, set(dir(builtins))
         self.cells = []
 
         def place(cell: Cell, needed: bool) -> None:
             waiting.remove(cell)
-            sets, needs = names[cell]
+            sets, needs = uses[cell]
             for other in list(waiting) if needed else ():
-                gives = names[other][0] & needs - known
+                gives = uses[other][0] & needs - known
                 if gives and other in waiting and not other.marks.get("grade"):
-                    self._done["Moved up the cell that defines"].append(min(gives))
+                    self.repairs.append(f"Moved up the cell that defines {min(gives)}.")
                     place(other, needed=True)
             self.cells.append(cell)
             known.update(sets)

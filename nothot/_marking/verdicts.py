@@ -1,0 +1,99 @@
+"""Why a run lost points, and whether the student could have seen that on their own machine."""
+
+import ast
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from nothot._marking import names
+from nothot._marking.reading import Cell, gist, some
+
+#: Errors that come from a package, a magic, typed input or a path that the marker does not have.
+_MACHINE = re.compile(
+    r"\b(ModuleNotFound|Import|Usage|StdinNotImplemented|FileNotFound|Permission|OS|EOF)Error\b"
+    r"|module '[\w.]+' has no attribute"
+)
+_UNWRITTEN = re.compile(r"\bNotImplementedError\b")
+
+
+@dataclass
+class Verdict:
+    errors: dict[str, str] = field(default_factory=dict)  #: Why each test failed.
+    told: dict[str, str] = field(default_factory=dict)  #: The same, as students may read it.
+    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    stopped: list[str] = field(default_factory=list)
+    repaired: bool = False
+
+
+def lost(cells: list[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell.is_test and cell.error]
+
+
+def is_own_error(cell: Cell) -> bool:
+    """Whether the student's own code failed, other than by being stopped or left blank."""
+    blank = _UNWRITTEN.match(cell.error) and cell.text.rstrip().endswith("NotImplementedError()")
+    theirs = cell.marks.get("solution") or not cell.marks
+    return bool(theirs and cell.error and not blank and not cell.error.startswith("Stopped"))
+
+
+def _where(cell: Cell) -> str:
+    return cell.grade_id or "an added cell"
+
+
+def _told(test: Cell) -> str:
+    kind, _, message = test.error.partition(": ")
+    if kind == "Stopped":
+        return f"The test {message}, and was stopped."
+    if kind == "SelfCheckFailed":
+        return "The self-check failed.\n" + message.removeprefix("AssertionError: ")[:2000]
+    return "The self-check passed, but your answer failed a hidden test of the same rules."
+
+
+def _shared_paths(cells: list[Cell]) -> list[str]:
+    """Paths that the code spells out and that lead to a folder which every student can reach."""
+    code = [s for cell in cells if cell.kind == "code" for s in names.statements(cell.text)]
+    texts = {n.value for s in code for n in ast.walk(s) if isinstance(n, ast.Constant)}
+    paths = [Path(t) for t in texts if isinstance(t, str) and re.fullmatch(r"[^\0\n]{4,200}", t)]
+    tops = {path: Path(*path.parts[:2]) for path in paths if path.is_absolute()}
+    return sorted(str(path) for path, top in tops.items() if top.name and top.is_dir())
+
+
+def judge(ran: list[Cell], first: list[Cell], saved: list[Cell], repaired: bool) -> Verdict:
+    """`ran` is the try that counts, `first` the one with no help, `saved` the student's own run."""
+    verdict, failed = Verdict(repaired=repaired), lost(ran)
+    theirs = {cell.grade_id: cell for cell in saved if cell.is_test and cell.was_run}
+    seen = {cell.text for cell in saved if cell.error}
+    # An error that the student has seen too does not explain why we differ from them.
+    news = [cell for cell in ran if is_own_error(cell) and cell.text not in seen]
+    news = [cell for cell in news if not _UNWRITTEN.search(cell.error)]
+    doubted, causes = [], []
+    for test in failed:
+        above = [cell for cell in news if ran.index(cell) < ran.index(test)]
+        passed = test.grade_id in theirs and not theirs[test.grade_id].error
+        unwritten = _UNWRITTEN.search(test.error) and not passed
+        cause = above[0] if above and "NameError" in test.error else test
+        verdict.errors[test.grade_id], verdict.told[test.grade_id] = gist(cause.error), _told(test)
+        if (passed or above or _MACHINE.search(test.error)) and not unwritten:
+            doubted.append(test.grade_id)
+            causes += [*above, test]
+    if doubted:
+        cause, saw = causes[0], [n for n in doubted if n in theirs and not theirs[n].error]
+        although = f", although the saved self-check of {some(saw)} passed" if saw else ""
+        although = ", although the saved self-check passed" if saw == doubted else although
+        kind = "a hidden test of " * cause.error.startswith("HiddenTestFailed")
+        error = f"The first error is in {kind}{_where(cause)}: {gist(cause.error).rstrip('.')}."
+        verdict.doubts.append(f"Lost {some(doubted)}{although}. {error}")
+    elif news:
+        error = gist(news[0].error).rstrip(".")
+        verdict.notes.append(f"At no cost, {_where(news[0])} failed here with {error}.")
+    helped = {cell.grade_id for cell in lost(first)} - set(verdict.errors)
+    if gifts := sorted(name for name in helped if name in theirs and theirs[name].error):
+        verdict.doubts.append(f"Passes {some(gifts)} only after repairs: the saved run failed it.")
+    if paths := _shared_paths([cell for cell in saved if cell.marks.get("solution", True)]):
+        verdict.doubts.append(f"Names {some(paths)}, where other students' code can write too.")
+    stops: dict[str, list[str]] = {}
+    for cell in (cell for cell in ran if cell.error.startswith("Stopped: ")):
+        stops.setdefault(cell.error.removeprefix("Stopped: "), []).append(_where(cell))
+    verdict.stopped = [f"Stopped {', '.join(cells)}: {why}." for why, cells in stops.items()]
+    return verdict
