@@ -2,11 +2,13 @@
 
 import os
 import sys
+from pathlib import Path
 
 import matplotlib
 import pictures
 import pytest
 from hypothesis import settings
+from lecturer import Lecturer
 from nbval.plugin import IPyNbCell
 from processes import ROOT, run
 
@@ -33,12 +35,19 @@ def pytest_sessionstart(session):
 @pytest.fixture(scope="session")
 def grading(tmp_path_factory):
     """The folder of the programs in a clean install of the wheel with nbgrader."""
+    if ready := os.environ.get("NOTHOT_GRADING"):  # Such a folder that you have made before.
+        return Path(ready)
     folder, uv = tmp_path_factory.mktemp("grading"), (sys.executable, "-m", "uv")
     run(*uv, "build", "--wheel", "--python", sys.executable, "-o", folder / "dist", ROOT)
     (wheel,) = (folder / "dist").glob("*.whl")
     run(*uv, "venv", "--python", sys.executable, folder / "env")
     run(*uv, "pip", "install", "--python", folder / "env", f"{wheel}[grading]", cwd=folder)
     return folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
+
+
+@pytest.fixture
+def lecturer(grading, tmp_path):
+    return Lecturer(grading, tmp_path)
 
 
 def pytest_collection_modifyitems(items):

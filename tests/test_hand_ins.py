@@ -1,43 +1,21 @@
-"""What `nothot mark` does before nbgrader: whose file is which, and what each student meant."""
+"""What `nothot mark` reads from a student's files, and what it takes the student to mean."""
 
 import gzip
 import io
 import json
+import re
 import zipfile
-from contextlib import ExitStack, closing
+from contextlib import closing
 
-import nbformat
 import pytest
+from downloads import FILE, SETS, SOURCES, found, points, quick, said
 from hand_ins import SET, HandIn, cell, quick_set, unpacked, zipped
 from processes import ROOT
 
 from nothot import problems
 from nothot._marking import handins, reading, uploads
-from nothot._marking.folder import Folder
-
-SOURCES = {name: problems._source(name) for name in problems.SETS} | {"quick": quick_set()}
-SETS = {name: reading.read(source)[0] for name, source in SOURCES.items()}
-FILE = f"{SET}.ipynb"
-STAMP = "attempt_2026-10-05-09-30-00"
-
-
-def found(submissions):
-    """Each student's hand-ins."""
-    with ExitStack() as stack:
-        listed = uploads.listed(submissions, submissions / "out", stack)
-        return {
-            (student.name, student.id): handins.of_student(
-                files, SETS, lambda name: problems._for_students(SOURCES[name])
-            )
-            for student, files in uploads.by_student(listed, list(SETS)).items()
-        }
-
-
-@pytest.fixture(params=["zip", "folder"])
-def download(request, tmp_path):
-    if request.param == "zip":
-        return lambda files: found(zipped(tmp_path / "week.zip", files))
-    return lambda files: found(unpacked(tmp_path / "week", files))
+from nothot._marking.folder import Folder, key_of
+from nothot._marking.platforms import Student
 
 
 @pytest.fixture
@@ -53,123 +31,12 @@ def sent(tmp_path):
     return send
 
 
-def quick(**options):
-    return HandIn(SOURCES["quick"], **options)
-
-
-def said(hand_in):
-    return " ".join(hand_in.doubts + hand_in.notes)
-
-
-def points(hand_in):
-    """Run the repaired notebook from the top, with the hidden tests put back as nbgrader does."""
-    notebook = nbformat.reads(hand_in.notebook.decode(), 4)
-    nbformat.validate(notebook)
-    labels = [c.metadata.nbgrader.grade_id for c in notebook.cells if "nbgrader" in c.metadata]
-    assert labels == [c.grade_id for c in SETS[hand_in.set] if c.marks]
-    tests = {c.grade_id: c for c in SETS[hand_in.set] if c.marks.get("grade")}
-    names, total = {}, 0
-    for each in notebook.cells:
-        test = tests.get(each.metadata.get("nbgrader", {}).get("grade_id"))
-        try:
-            exec(test.text if test else each.source * (each.cell_type == "code"), names)
-        except Exception:
-            continue
-        total += test.marks["points"] if test else 0
-    return total
-
-
-def slip(name):
-    return f"Name: {name}\r\nAssignment: Set_1\r\n".encode()
-
-
-LAYOUTS = {
-    "Moodle": (
-        [
-            f"Zoë Müller_12_assignsubmission_file/{FILE}",
-            f"Li_Wei 2_345_assignsubmission_file_/{FILE}",
-            "Bo Ek_6_assignsubmission_file_my_7_work.ipynb",
-        ],
-        [("Zoë Müller", "12"), ("Li_Wei 2", "345"), ("Bo Ek", "6")],
-    ),
-    "Canvas": (
-        [f"liwei_12_9001_{FILE}", "ek--bo_LATE_13_9002_hw_1_2_final.ipynb"],
-        [("liwei", "12"), ("ek--bo", "13")],
-    ),
-    "Blackboard without its slips": (
-        [f"Set_1_a_li_{STAMP}_{FILE}", f"Set_1_b_li_{STAMP}_{FILE}"],
-        [("a_li", "a_li"), ("b_li", "b_li")],
-    ),
-    "ILIAS": (
-        [f"Set 1/Abgaben/Müller_Zoë_z_m_4711/{FILE}", "Set 1/Abgaben/Ek_Bo_bek_12/x.ipynb"],
-        [("Zoë Müller", "4711"), ("Bo Ek", "12")],
-    ),
-    "a folder each": ([f"ann/{FILE}", "bo/home/work.ipynb"], [("ann", ""), ("bo", "")]),
-    "nbgrader's": ([f"ann/{SET}/{FILE}", f"bo/{SET}/{FILE}"], [("ann", ""), ("bo", "")]),
-    "one student's folder": (["ann/Homework 1 FINAL (2).ipynb"], [("ann", "")]),
-    "loose files": (["ann.ipynb", "J. Bo.ipynb.txt"], [("ann", ""), ("J. Bo", "")]),
-    "names that look like Canvas's": (
-        ["hw_2026_10_ann.ipynb", "hw_2026_10_bo.ipynb"],
-        [("hw_2026_10_ann", ""), ("hw_2026_10_bo", "")],
-    ),
-    "groups": (
-        [f"A/ann/{FILE}", f"A/bo/{FILE}", f"B/ann/{FILE}", f"B/cy/{FILE}"],
-        [("A/ann", ""), ("A/bo", ""), ("B/ann", ""), ("B/cy", "")],
-    ),
-}
-
-
-@pytest.mark.parametrize("wrapper", ["", "Week 1/", "Downloads/Week 1/"])
-@pytest.mark.parametrize("layout", LAYOUTS)
-def test_each_student_is_found(layout, wrapper, download):
-    paths, students = LAYOUTS[layout]
-    litter = [f"__MACOSX/._{FILE}", ".DS_Store", f".ipynb_checkpoints/{FILE}", "list.xlsx"]
-    files = {wrapper + path: HandIn() for path in paths}
-    got = download(files | {wrapper + path: b"x" for path in litter})
-    assert sorted(got) == sorted(students)
-    assert all(each.set == SET and each.notebook for (each,) in got.values())
-
-
-def test_many_downloads_of_one_name_are_different_students(download):
-    assert len(download({f"week/{SET} ({copy}).ipynb": HandIn() for copy in range(5)})) == 5
-
-
-def test_blackboard_names_come_from_its_slips_and_the_last_attempt_counts(download):
-    later = STAMP.replace("09-30", "11-00")
-    got = download(
-        {
-            f"Set_1_z_m_{later}_a.ipynb": quick(),
-            f"Set_1_z_m_{later}.txt": slip("Zoë Müller (z_m)"),
-            f"Set_1_z_m_{STAMP}_b.ipynb": quick().answer("cube", "def cube(x): return 0"),
-            f"Set_1_bo_{STAMP}.txt": slip("Bo Ek (bo)"),
-        }
-    )
-    assert points(got["Zoë Müller", "z_m"][0]) == 7
-    assert said(got["Bo Ek", "bo"][0]) == "No mark: no file was handed in."
-
-
-@pytest.mark.parametrize(
-    ("first", "second"),
-    [
-        ("ann_1_50_work.ipynb", "ann_LATE_1_60_work-1.ipynb"),
-        ("ann_1_50_work.ipynb", "ann_1_50_work-1.ipynb"),
-        ("ann_1_99_work-1.ipynb", "ann_1_100_again.ipynb"),
-        ("ann/work.ipynb", "ann/work (2).ipynb"),
-    ],
-)
-def test_the_later_of_two_uploads_counts(first, second, download):
-    ((hand_in,),) = download({first: quick().delete("cube"), second: quick()}).values()
-    assert points(hand_in) == 7
-    assert f"counts, which is {second.split('/')[-1]}" in said(hand_in)
-    assert ("late." in said(hand_in)) == ("LATE" in second)
-
-
 def test_a_later_upload_that_is_blank_or_cut_off_does_not_count(sent):
     files = {"a.ipynb": quick(), "b.ipynb": quick(blank=True), "c.ipynb": bytes(quick())[:-300]}
     hand_in = sent(files | {"essay.pdf": b"%PDF-1.7"})
     assert points(hand_in) == 7
     assert "could not read c.ipynb (the file is cut off" in " ".join(hand_in.doubts)
-    assert "Left out essay.pdf (it is a PDF" in " ".join(hand_in.notes)
+    assert "Also sent essay.pdf, which may hold a written answer." in hand_in.doubts
 
 
 def test_the_browser_versions_zip_of_all_files_is_one_hand_in(sent):
@@ -177,29 +44,6 @@ def test_the_browser_versions_zip_of_all_files_is_one_hand_in(sent):
     sets = {f"problems/{name}.ipynb": HandIn(name, blank=name != SET) for name in problems.SETS}
     hand_in = sent({"all.zip": zipped(io.BytesIO(), chapters | sets).getvalue()})
     assert (hand_in.set, hand_in.doubts) == (SET, [])
-
-
-def test_a_student_may_hand_in_several_sets(download):
-    ((one, other),) = download({"ann/a.ipynb": HandIn(), "ann/quick.ipynb": quick()}).values()
-    assert {one.set, other.set} == {SET, "quick"}
-
-
-def test_a_folder_that_holds_only_the_download_stands_for_it(tmp_path):
-    zipped(tmp_path / "week.zip", {"ann.ipynb": quick(), "bo.ipynb": quick()})
-    assert list(found(tmp_path)) == [("ann", ""), ("bo", "")]
-
-
-def test_an_empty_folder_gets_a_row(download):
-    got = download({f"ann/{FILE}": HandIn(), "bo/": b""})
-    assert said(got["bo", ""][0]) == "No mark: no file was handed in."
-
-
-def test_names_in_a_zip_from_a_mac_or_windows(tmp_path):
-    name = "Zoe\u0308_1_assignsubmission_file\\a.ipynb".encode()
-    plain = "x" * len(name)  # So that the zip does not say that its names are UTF-8.
-    path = zipped(tmp_path / "week.zip", {plain: quick()})
-    path.write_bytes(path.read_bytes().replace(plain.encode(), name))
-    assert list(found(path)) == [("Zoë", "1")]
 
 
 @pytest.mark.parametrize(
@@ -250,7 +94,7 @@ def test_a_damaged_entry_costs_nobody_else(tmp_path):
 def test_a_zip_past_a_limit_is_refused_unread(files, tmp_path, monkeypatch):
     path = zipped(tmp_path / "week.zip", files)
     monkeypatch.setattr(uploads, "DOWNLOAD", (3, 1000))
-    monkeypatch.delattr(zipfile.ZipFile, "open")
+    monkeypatch.setattr(zipfile.ZipFile, "open", lambda *_: pytest.fail("It was read."))
     with pytest.raises(ValueError, match=r"is refused: .* the limits are 3 entries"):
         found(path)
 
@@ -272,6 +116,7 @@ def test_each_encoding_and_line_ending_gives_the_same_notebook(encoding, mark, e
 
 
 RIGHT, WRONG = "def cube(x):\n    return x**3", "def cube(x):\n    return 1"
+STAR = "from math import *"
 HELPED, HELPER = "def cube(x):\n    return third(x)", "def third(x):\n    return x**3"
 
 
@@ -321,12 +166,16 @@ MISHAPS = {
     "an answer turned into text": (retyped(quick(), "cube", "markdown"), "kind of cell"),
     "a helper further down": (
         quick().answer("cube", HELPED).add("written", HELPER),
-        "Moved up the cell that defines: third",
+        "Moved up the cell that defines third",
     ),
     "an import in the setup": (
         edited(
             quick().answer("cube", "def cube(x): return math.pow(x, 3)"), "setup", "import math"
         ),
+        "Restored edited cells, keeping what was added: setup",
+    ),
+    "a star import in the setup": (
+        edited(quick().answer("cube", "def cube(x): return prod([x] * 3)"), "setup", STAR),
         "Restored edited cells, keeping what was added: setup",
     ),
     "a changed setup": (quick().answer("setup", "FACTOR = 3"), "Restored edited cells"),
@@ -410,14 +259,51 @@ def test_handouts_of_the_first_release_are_known_and_not_called_edited(sent):
 def test_version_1_of_what_a_run_remembers_opens_whole(tmp_path):
     saved = (ROOT / "tests/fixtures/marking_v1.json").read_bytes()
     with closing(Folder(unpacked(tmp_path, {"marking.json": saved}))) as folder:
-        assert folder.record(uploads.Student("Bo Ek", "3"), SET).row["total"] == "14"
+        assert folder.record(Student("Bo Ek", "3"), SET).row["total"] == "14"
         folder.save()
-    assert json.loads((tmp_path / "marking.json").read_bytes()) == json.loads(saved)
+    now, then = json.loads((tmp_path / "marking.json").read_bytes()), json.loads(saved)
+    assert (now["released"], now["table"]) == (then["released"], then["table"])
+    assert all(a | b == a for a, b in zip(now["records"], then["records"], strict=True))
 
 
-def test_students_whose_names_look_alike_get_folders_of_their_own(tmp_path):
-    names = "José", "Jose", "jose", "李", "王", "../..", "con", "a*[b]"
+def test_a_key_depends_on_its_student_alone(tmp_path):
+    names = "José", "Jose", "jose", "李", "王", "../..", "con", "a*[b]", "Ann Li", "Ann_Li", "a_1"
+    students = [*map(Student, names), Student("a", "1"), Student("王", "2"), Student("李", "ab")]
     with closing(Folder(tmp_path)) as folder:
-        keys = [folder.record(uploads.Student(name), SET).key for name in names]
-    assert len({key.lower() for key in keys} - {"con"}) == len(names)
-    assert all(key.isascii() and key.replace("_", "").isalnum() for key in keys)
+        keys = [folder.record(student, SET).key for student in students[::-1]]
+    assert keys[::-1] == [key_of(student) for student in students]
+    assert len({key.lower() for key in keys} - {"con"}) == len(students)
+    assert all(re.fullmatch(r"[\w-]+", key, re.ASCII) for key in keys)
+
+
+def test_a_row_follows_its_student_when_the_names_are_revealed(tmp_path):
+    with closing(Folder(tmp_path)) as folder:
+        blind = [folder.record(Student("Participant", id), SET) for id in ("11", "12")]
+        anonymous = folder.record(Student("anon", "aB3xZ"), SET)
+        anonymous.sent = ["her file"]
+        known = [Student("Ann Li", "11"), Student("bo", "7"), Student("copier", "8")]
+        for student, sent in zip(known, ["new", "her file", "her file"], strict=True):
+            folder.follow(student, SET, student.name, sent, known)
+        assert [each.student for each in folder.records] == [known[0], blind[1].student, known[1]]
+        assert folder.record(known[0], SET).key == "Participant_11"
+
+
+def test_files_beside_the_notebook_keep_their_places(sent):
+    inside = {"hw/quick.ipynb": quick(), "hw/lib/tools.py": b"1", "hw/.git/HEAD": b""}
+    inside |= {f"hw/.git/objects/{number}": b"" for number in range(600)}
+    hand_in = sent({"all.zip": zipped(io.BytesIO(), inside).getvalue(), "helpers-1.py": b"2"})
+    assert points(hand_in) == 7
+    assert (hand_in.beside["lib/tools.py"], hand_in.beside["helpers.py"]) == (b"1", b"2")
+    assert not any(".git" in name or ".." in name for name in hand_in.beside)
+
+
+def test_a_picture_beside_the_notebook_goes_into_its_cell(sent):
+    work = quick().answer("written-answer", '<img src="my plot.png" width=9> ![](gone.png)')
+    written = sent({"quick.ipynb": work, "my plot.png": b"PNG"}).written[-1]
+    assert written.text == "![](attachment:my_plot.png) ![](gone.png)"
+    assert written.attachments == {"my_plot.png": {"image/png": "UE5H"}}
+
+
+def test_a_cell_that_only_shadows_a_builtin_is_not_moved(sent):
+    work = quick().answer("cube", "def cube(x): return max(x**3, 0)").add("written", "max = 0")
+    assert not said(sent(work))

@@ -8,65 +8,19 @@ import re
 import signal
 import subprocess
 import sys
+import tarfile
 import time
+import zipfile
 
 import psutil
 import pytest
-from hand_ins import SET, HandIn, quick_set, unpacked, zipped
-from processes import PATIENCE, ROOT, run
+from hand_ins import SET, HandIn, quick_set, unpacked
+from lecturer import moodle, quick
+from processes import PATIENCE, ROOT
 
 from nothot import problems
 
 pytestmark = pytest.mark.install
-
-
-class Lecturer:
-    def __init__(self, scripts, folder):
-        self.scripts, self.folder, self.out = scripts, folder, folder / "märks 1"
-        own = dict.fromkeys(["JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR"], str(folder / "jupyter"))
-        self.environment = own | {"PATH": os.defpath, "PYTHONPATH": ""}
-        unpacked(folder, {"sets/quick.ipynb": quick_set()})
-
-    def command(self, files, *options):
-        submissions = zipped(self.folder / "week.zip", files) if isinstance(files, dict) else files
-        return self.scripts / "nothot", "mark", submissions, "--out", self.out, *options
-
-    def mark(self, files, *options, check=True):
-        command = self.command(files, "--sets", "sets", *options)
-        done = run(*command, check=check, cwd=self.folder, **self.environment)
-        assert "Traceback" not in done.stderr
-        return done.stdout + done.stderr
-
-    def nbgrader(self, *arguments, program="nbgrader"):
-        activated = self.environment | {"PATH": f"{self.scripts}{os.pathsep}{os.defpath}"}
-        return run(self.scripts / program, *arguments, cwd=self.out, **activated)
-
-    def table(self):
-        assert (self.out / "marks.csv").read_bytes().startswith(b"\xef\xbb\xbfstudent,set,points,")
-        with (self.out / "marks.csv").open(encoding="utf-8-sig", newline="") as file:
-            return {row["student"]: row for row in csv.DictReader(file)}
-
-    def points(self):
-        return {name: row["points"] for name, row in self.table().items()}
-
-    def page(self, student):
-        return (self.out / self.table()[student]["feedback"]).read_text(encoding="utf-8")
-
-
-@pytest.fixture
-def lecturer(grading, tmp_path):
-    return Lecturer(grading, tmp_path)
-
-
-def quick(**answers):
-    work = HandIn(quick_set())
-    for name, body in answers.items():
-        work.answer(name, f"def {name}(x):\n    " + body.replace("\n", "\n    "))
-    return work
-
-
-def moodle(name, number, file=f"{SET}.ipynb"):
-    return f"{name}_{number}_assignsubmission_file/{file}"
 
 
 def test_a_class_with_right_answers_gets_full_marks(lecturer):
@@ -81,10 +35,11 @@ def test_a_class_with_right_answers_gets_full_marks(lecturer):
         moodle("Al Li", 3): quick(),
         moodle("Al Li", 4): quick(cube="return 1"),
         moodle("<b>;=2", 5, "a.pdf"): b"%PDF",
-        "../../outside.ipynb": quick(),
+        "../../" + moodle("outside", 6): quick(),
+        "by mail.ipynb": quick(),
     }
     output = lecturer.mark(files)
-    assert "[4/4]" in output
+    assert "Layout: moodle. Students found: 6.\nLeft out, as no student's: by mail.ipynb" in output
     assert lecturer.points() == {
         "Zoë 李": "15",
         "'=1+1": "",
@@ -99,7 +54,7 @@ def test_a_class_with_right_answers_gets_full_marks(lecturer):
     assert "Another student has this name" in table["Al Li (3)"]["note"]
     for repair in "UTF-16", "conda-base", "burn_times_test", "twice: threshold", "FINAL":
         assert repair in table["Zoë 李"]["note"]
-    assert "Score: 15.0 / 20.0" in lecturer.page("Zoë 李")
+    assert "<th>15 of 15</th>" in lecturer.page("Zoë 李")
     summary = " ".join((lecturer.out / "summary.html").read_text(encoding="utf-8").split())
     assert re.findall(r"</progress> (\d) of 3", summary) == ["0", "0", "1"]
     assert "&lt;b&gt;" in summary
@@ -109,7 +64,7 @@ def test_a_class_with_right_answers_gets_full_marks(lecturer):
         "jupyter",
         lecturer.out.name,
     }
-    assert not (lecturer.folder.parent / "outside.ipynb").exists()
+    assert not list(lecturer.folder.parent.glob("outside*"))
 
 
 def test_every_set_is_marked_also_from_the_first_releases_handout(lecturer):
@@ -145,7 +100,8 @@ def test_a_runaway_costs_only_its_own_points(lecturer):
     assert lecturer.points() == dict.fromkeys(RUNAWAYS, "6") | spared | {"fatal": ""}
     for name, (_, note) in RUNAWAYS.items():
         assert note in lecturer.table()[name]["note"]
-    assert "The rest of the output is left out" in lecturer.page("chatty")
+    (chatty,) = lecturer.out.glob("autograded/chatty/quick/*.ipynb")
+    assert "The rest of the output is left out" in chatty.read_text(encoding="utf-8")
     assert "took more than 15 s, and was stopped" in lecturer.page("loop")
     assert max(path.stat().st_size for path in lecturer.out.rglob("*")) < 5e6
 
@@ -195,6 +151,7 @@ def test_a_second_run_marks_only_what_changed_and_keeps_marks_given_by_hand(lect
     unpacked(lecturer.folder, {"sets/quick.ipynb": quick_set().replace(b"125", b"126")})
     assert "3 to mark" in lecturer.mark(week)
     assert lecturer.points() == {"ann": "3", "bo": "3", "cy": "1", "dé": "2,5"}
+    assert "The set's own solutions fail cube_test too" in lecturer.looks()["cy"]
 
 
 def wait_until(condition):
@@ -255,9 +212,141 @@ def test_bad_input_names_the_argument(lecturer):
         (["cut.zip"], "was cut off"),
         ([good, "--workers", "0"], "--workers must be"),
         ([good, "--memory", "0"], "--memory must be"),
+        ([good, "--layout", "teams"], "--layout must be one of moodle"),
+        ([good, "--sheet", "missing.csv"], "--sheet must be the table"),
+        ([good, "--column", "Grade"], "--column names a column of --sheet"),
         ([good, "--out", "week.zip"], "--out would write over"),
     ]:
         assert message in lecturer.mark(*arguments, check=False)
         assert not lecturer.out.exists()
     assert "--sets must hold" in lecturer.mark(good, "--sets", "missing", check=False)
     assert "has none" in lecturer.mark({}, check=False)
+
+
+WORKSHEET = """ID,Name,Status,Bewertung,Bestwertung,Kommentar
+Teilnehmer/in11,Ann Li,Abgegeben,,"60,00",
+Teilnehmer/in12,Bo_Ek,Abgegeben,,"60,00",
+Teilnehmer/in13,Cy Oz,Keine Abgabe,,"60,00",
+"""
+WRITTEN = "For k<b and L>8 the yield $y<1$ falls. <script>alert(1)</script>"
+SHOWS = """from IPython.display import HTML
+import matplotlib.pyplot as plt
+plt.plot([1, 2])
+plt.show()
+HTML("<b>Bold</b><script>alert(2)</script>")"""
+
+
+def test_a_week_from_the_download_to_the_upload(lecturer):
+    scheme = "\\n=== BEGIN MARK SCHEME ===\\nA secret scheme.\\n=== END MARK SCHEME ==="
+    source = quick_set().replace(b"Why? (5 points)", f"Why? (5 points){scheme}".encode())
+    unpacked(lecturer.folder, {"sets/quick.ipynb": source, "sheet.csv": WORKSHEET.encode()})
+    ann = quick(scaled="return 0", square="return 0").answer("written-answer", WRITTEN)
+    blind = {moodle("Participant", 11): ann.add("cube", SHOWS), moodle("Participant", 12): quick()}
+    lecturer.mark(blind)
+    assert not lecturer.looks()
+    answers = (lecturer.out / "answers.html").read_text(encoding="utf-8")
+    page = lecturer.page("Participant (11)")
+    assert answers.count("A secret scheme.") == 1
+    for each in answers, page:
+        assert "For k&lt;b and L&gt;8 the yield <span" in each
+        assert ("<math" in each, "image/png" in each, "<script" in each) == (True, True, False)
+    assert all(words in page for words in ["failed a hidden test", "The self-check failed"])
+    assert not re.search(r"secret|near\(|That is not scaled", page)
+    (for_formgrader,) = lecturer.out.glob("autograded/*11/quick/*.ipynb")
+    cells = json.loads(for_formgrader.read_bytes())["cells"]
+    shown = [c.get("outputs", c["source"]) for c in cells]
+    assert "<b>Bold</b>" in str(shown)
+    assert "<script" not in str(shown)
+
+    # The names are revealed, and Ann sends a better file, after her answer has been marked.
+    lecturer.type("Participant (11)", written="4")
+    named = {moodle("Ann Li", 11): quick(), moodle("Bo_Ek", 12): quick()}
+    output = lecturer.mark(named, "--sheet", "sheet.csv")
+    assert [row["total"] for row in lecturer.table().values()] == ["11", ""]
+    assert lecturer.looks() == {"Ann Li": lecturer.table()["Ann Li"]["note"]}
+    assert "The written 4 was typed before this hand-in came." in lecturer.looks()["Ann Li"]
+    filled = WORKSHEET.replace("Ann Li,Abgegeben,", "Ann Li,Abgegeben,55")
+    assert (lecturer.out / "upload.csv").read_text(encoding="utf-8") == filled
+    for words in "from 12 points to the sheet's maximum of 60", "yet: Bo_Ek", "hand-in: Cy Oz (13)":
+        assert words in output
+    with zipfile.ZipFile(lecturer.out / "feedback.zip") as archive:
+        first, second = archive.namelist()
+        assert first == "Ann Li_11_assignsubmission_file_/feedback.html"
+        assert second == "Bo Ek_12_assignsubmission_file_/feedback.html"
+        assert b"<th>11 of 12</th>" in archive.read(first)
+
+    # The first download again does not bring her worse file back, or leave an old upload about.
+    assert "0 to mark" in lecturer.mark(blind)
+    assert "The later one still counts" in lecturer.looks()["Participant (11)"]
+    assert not (lecturer.out / "upload.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("path", "wanted"),
+    [
+        ("T/Abgaben/Y__lmaz_Can_cy_14/a.ipynb", "multi_feedback_quick/Y__lmaz_Can_cy_14"),
+        ("liann_12_9001_a.ipynb", "liann (12)"),
+    ],
+)
+def test_feedback_is_laid_out_for_the_platform(path, wanted, lecturer):
+    lecturer.mark({path: quick()})
+    with zipfile.ZipFile(lecturer.out / "feedback.zip") as archive:
+        assert archive.namelist() == [f"{wanted}/feedback.html"]
+
+
+def test_a_folder_of_version_1_keeps_every_mark_given_by_hand(lecturer):
+    with tarfile.open(ROOT / "tests/fixtures/marking_folder_v1.tar.xz") as archive:
+        archive.extractall(lecturer.folder, filter="data")
+    (lecturer.folder / "marking").rename(lecturer.out)
+    (source,) = lecturer.out.glob("source/quick/*.ipynb")
+    unpacked(lecturer.folder, {"sets/quick.ipynb": source.read_bytes()})
+    wanted = {
+        "cy": ("2,5", "", "", "on paper"),
+        "Ann Li": ("3", "2", "6", ""),
+        "bo": ("5", "", "9", ""),
+        "王芳": ("7", "4.5", "11.5", ""),
+        "Łucja": ("7", "", "11", ""),
+        "dee": ("15", "", "", ""),
+    }
+    for download in {"李伟.ipynb": quick()}, lecturer.folder / "first.zip":
+        if isinstance(download, dict):
+            (lecturer.folder / "week.zip").rename(lecturer.folder / "first.zip")
+        lecturer.mark(download)
+        columns = "points", "written", "total", "remark"
+        table = {name: tuple(map(row.get, columns)) for name, row in lecturer.table().items()}
+        assert table == wanted | {"李伟": ("7", "", "", "")}
+        assert set(lecturer.looks()) <= {"cy", "dee"}
+        assert "Well argued." in lecturer.page("王芳")
+    assert "Because k&lt;b." in (lecturer.out / "answers.html").read_text(encoding="utf-8")
+
+
+def test_marks_given_by_hand_stay_with_their_student_when_the_memory_is_lost(lecturer):
+    lecturer.mark({"王芳.ipynb": quick()})
+    key = lecturer.table()["王芳"]["feedback"].split("/")[1]
+    lecturer.nbgrader("-c", BY_HAND.replace('"ann", "bo"', f"[{key!r}]"), program="python")
+    lecturer.type("王芳", points="6")
+    (lecturer.out / "marking.json").write_text("{")
+    assert "is damaged; delete it" in lecturer.mark({"王芳.ipynb": quick()}, check=False)
+    (lecturer.out / "marking.json").unlink()
+    lecturer.mark({"李伟.ipynb": quick(), "王芳.ipynb": quick()})
+    totals = {name: row["total"] for name, row in lecturer.table().items()}
+    assert totals == {"王芳": "10.5", "李伟": ""}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="limits the size of files")
+def test_a_disk_with_no_room_gives_one_clear_error(lecturer):
+    import resource
+
+    lecturer.mark({"ann.ipynb": quick()})
+    files = {"ann.ipynb": quick(), "bo.ipynb": quick()}
+    done = subprocess.run(
+        lecturer.command(files),
+        env=os.environ | lecturer.environment,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+    )
+    assert done.returncode == 1
+    assert done.stderr.startswith("nothot: the disk is full")
+    assert "1 to mark" in lecturer.mark(files)
+    assert (lecturer.points(), lecturer.looks()) == ({"ann": "7", "bo": "7"}, {})

@@ -53,6 +53,13 @@ def as_written(archive: zipfile.ZipFile) -> list[Cell]:
     return [Cell(**each) for each in json.loads(archive.read("written.json"))]
 
 
+def texts_beside(archive: zipfile.ZipFile) -> list[Cell]:
+    """The short text files that `HandIn.packed` keeps, since one may be the written answer."""
+    files = [each for each in archive.infolist() if re.search(r"(?i)\.(txt|md)$", each.filename)]
+    texts = {reading.decoded(archive.read(each))[0] for each in files if each.file_size < 10_000}
+    return [Cell("raw", text) for text in sorted(texts)]
+
+
 def work(files: list[Upload], sets: dict[str, list[Cell]]) -> dict[tuple[str, ...], str]:
     """The files that may hold answers, each with its set: not chapters, notes or data."""
     found = {}
@@ -169,7 +176,8 @@ def of_student(
         hand_in.notes += [f"Ran beside {some(rest)}."] * bool(rest)
     if not begun:
         causes = unopened + list(others.values())
-        failed[next(iter(failed), "")] += causes or ["no file was handed in"] * (not failed)
+        causes = causes or ["no file was handed in"] * (not failed)
+        failed[next(iter(failed), "")] += causes
     first = files[0] if files else Upload(())
     unread = [
         HandIn(name, first, doubts=[f"No mark: {some(why)}."]) for name, why in failed.items()

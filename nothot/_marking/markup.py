@@ -82,7 +82,7 @@ def printed(cell: Cell) -> str:
 
 def _inert(source: Any) -> str:
     """Break each tag, and each link whose address is not plainly a page or a picture."""
-    harmless = r"\s*(?:https?:|attachment:|data:image/|[\w./ %#-]*(?:\)|\n|$))"
+    harmless = r"\s*(?:https?:|attachment:|data:image/|[\w./%#-][\w./ %#-]*(?:\)|\n|$))"
     broken = re.sub(rf"\](?=[(:](?!{harmless}))", f"]{_GAP}", joined(source))
     return re.sub(r"(?i)<(?=[a-z/!?])", f"<{_GAP}", broken)
 

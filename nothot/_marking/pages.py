@@ -48,15 +48,16 @@ class Pages:
         """A hand-in's own code, its written answer, its other words, its figures and results."""
         source = self.sets.get(record.set, [])
         ran = self.folder.cells("autograded", record) or self.folder.cells("submitted", record)
-        saved = {}
+        saved, texts = {}, []
         if (packed := self.folder.packed(record)).exists():
             with zipfile.ZipFile(packed) as archive:
                 saved = {cell.grade_id or cell.text: cell for cell in handins.as_written(archive)}
+                texts = handins.texts_beside(archive)
         given = {line for cell in source if cell.kind != "code" for line in cell.text.split("\n")}
         found: dict[str, list[Cell]] = {
             n: [] for n in ("code", "answer", "words", "figures", "results")
         }
-        asked = False
+        asked, found["words"] = False, texts
         for cell in ran:
             theirs = saved.get(cell.grade_id or cell.text)
             if theirs and markup.figures(theirs) and not markup.figures(cell):

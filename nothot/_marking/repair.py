@@ -26,6 +26,11 @@ def _same(one: Cell, other: Cell) -> bool:
     return one.text.split() == other.text.split()
 
 
+def _is_older(cell: Cell, given: Cell) -> bool:
+    """Whether a cell that differs from the given one is as another handout had it."""
+    return cell.marks.get("checksum") == _checksum(cell.text, cell.kind, given.marks)
+
+
 def which_set(cells: list[Cell], sets: dict[str, list[Cell]]) -> str:
     """The set with which the notebook shares most, or "" if it shares too little."""
 
@@ -106,7 +111,8 @@ class Repair:
                 self.written.append(replace(cell, id=given.id, marks=given.marks))
             else:
                 back = replace(given, id="", outputs=cell.outputs, was_run=cell.was_run)
-                self.written += [self._without_given_text(own, given), back]
+                own = self._without_given_text(own, given)
+                self.written += [back] if given.is_test and _is_older(cell, given) else [own, back]
         self.written += [replace(given, id="") for given in waiting]
 
     def _without_given_text(self, cell: Cell, given: Cell) -> Cell:
@@ -135,7 +141,7 @@ class Repair:
             return cell
         if _same(cell, given):
             return None
-        if cell.marks.get("checksum") == _checksum(cell.text, cell.kind, given.marks):
+        if _is_older(cell, given):
             self._did("Replaced cells from another version of the handout", given)
             return None
         self._did("Restored edited cells, keeping what was added", given)

@@ -41,6 +41,11 @@ def _where(cell: Cell) -> str:
     return cell.grade_id or "an added cell"
 
 
+def _error(cell: Cell) -> str:
+    kind = "a hidden test of " * cell.error.startswith("HiddenTestFailed")
+    return f"{kind}{_where(cell)}: {gist(cell.error).rstrip('.')}"
+
+
 def _told(test: Cell) -> str:
     kind, _, message = test.error.partition(": ")
     if kind == "Stopped":
@@ -63,32 +68,34 @@ def judge(ran: list[Cell], first: list[Cell], saved: list[Cell], repaired: bool)
     """`ran` is the try that counts, `first` the one with no help, `saved` the student's own run."""
     verdict, failed = Verdict(repaired=repaired), lost(ran)
     theirs = {cell.grade_id: cell for cell in saved if cell.is_test and cell.was_run}
+    passed = {name for name, cell in theirs.items() if not cell.error}
     seen = {cell.text for cell in saved if cell.error}
     # An error that the student has seen too does not explain why we differ from them.
     news = [cell for cell in ran if is_own_error(cell) and cell.text not in seen]
     news = [cell for cell in news if not _UNWRITTEN.search(cell.error)]
-    doubted, causes = [], []
+    doubted, causes = list[Cell](), list[Cell]()
     for test in failed:
         above = [cell for cell in news if ran.index(cell) < ran.index(test)]
-        passed = test.grade_id in theirs and not theirs[test.grade_id].error
-        unwritten = _UNWRITTEN.search(test.error) and not passed
+        unwritten = _UNWRITTEN.search(test.error) or "Not written yet" in test.error
         cause = above[0] if above and "NameError" in test.error else test
         verdict.errors[test.grade_id], verdict.told[test.grade_id] = gist(cause.error), _told(test)
-        if (passed or above or _MACHINE.search(test.error)) and not unwritten:
-            doubted.append(test.grade_id)
+        if test.grade_id in passed or ((above or _MACHINE.search(test.error)) and not unwritten):
+            doubted.append(test)
             causes += [*above, test]
     if doubted:
-        cause, saw = causes[0], [n for n in doubted if n in theirs and not theirs[n].error]
-        although = f", although the saved self-check of {some(saw)} passed" if saw else ""
-        although = ", although the saved self-check passed" if saw == doubted else although
-        kind = "a hidden test of " * cause.error.startswith("HiddenTestFailed")
-        error = f"The first error is in {kind}{_where(cause)}: {gist(cause.error).rstrip('.')}."
-        verdict.doubts.append(f"Lost {some(doubted)}{although}. {error}")
+        which = [test.grade_id for test in doubted]
+        saw = [name for name in which if name in passed]
+        whose = f" of {some(saw)}" * (saw != which)
+        although = f", although the saved self-check{whose} passed" * bool(saw)
+        words = f"Lost {some(which)}{although}. The first error is in {_error(causes[0])}."
+        # A wrong result may have a cause of its own. A missing name is an effect.
+        if causes[0] is not doubted[0] and doubted[0].error.startswith("HiddenTestFailed: Assert"):
+            words += f" Perhaps apart from that, there is one in {_error(doubted[0])}."
+        verdict.doubts.append(words)
     elif news:
-        error = gist(news[0].error).rstrip(".")
-        verdict.notes.append(f"At no cost, {_where(news[0])} failed here with {error}.")
+        verdict.notes.append(f"At no cost, there is an error in {_error(news[0])}.")
     helped = {cell.grade_id for cell in lost(first)} - set(verdict.errors)
-    if gifts := sorted(name for name in helped if name in theirs and theirs[name].error):
+    if gifts := sorted(name for name in helped if name in theirs and name not in passed):
         verdict.doubts.append(f"Passes {some(gifts)} only after repairs: the saved run failed it.")
     if paths := _shared_paths([cell for cell in saved if cell.marks.get("solution", True)]):
         verdict.doubts.append(f"Names {some(paths)}, where other students' code can write too.")

@@ -131,6 +131,7 @@ WRONG = {
         edit(CROSS, "time >= 0", "time > 0"),
         edit(CROSS, " if time >= 0", ""),
         edit(CROSS, "sparks[:, 0] = True", "sparks[forest[:, 0].argmax(), 0] = True"),
+        edit(CROSS, "if time >= 0", "if 0 <= time < 2 * sum(forest.shape)"),
     ],
     "threshold": [
         edit(THRESHOLD, "high = middle", "high = middle - 1"),
@@ -139,6 +140,7 @@ WRONG = {
         edit(THRESHOLD, ">= 0", "> 0"),
         returning(THRESHOLD, "round(x, 6)"),  # The task asks for the ticket exactly.
         "def threshold(tickets):\n    return tickets.max(axis=1).min()",
+        edit(THRESHOLD, "if crossing_time(", "if 2 * sum(tickets.shape) > crossing_time("),
     ],
     "yield_after": [
         edit(REMAINING, "range(forest.shape[0])", "[0]"),
