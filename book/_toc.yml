@@ -29,6 +29,7 @@ parts:
     chapters:
       - file: book/instructors
       - file: book/homework
+      - file: book/marking
   - caption: Reference
     chapters:
       - file: book/glossary

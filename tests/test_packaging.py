@@ -73,7 +73,7 @@ def test_a_clean_install_outside_the_checkout(source, tmp_path):
 
 
 def test_the_pages_for_students_never_install_the_developers_tools():
-    pages = "how-to/install.md", "instructors.md", "homework.md"
+    pages = "how-to/install.md", "instructors.md", "homework.md", "marking.md"
     text = "\n".join([read("README.md"), *(read(f"book/{page}") for page in pages)])
     assert "uv run --no-dev jupyter lab" in text
     assert re.findall(r"uv run (?:jupyter|nothot).*", text) == []
