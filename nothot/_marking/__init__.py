@@ -34,3 +34,9 @@ Read it in this order. Only `guard`, `tries` and `engine` import nbgrader.
     returns       feedback.zip
     command       the run from start to end
 """
+
+import sys
+
+# jsonschema, which checks notebooks, spends seconds on importing this grammar of web addresses, in
+# every process. Notebooks do not need it, and jsonschema does without one that it cannot import.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]

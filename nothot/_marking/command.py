@@ -118,7 +118,9 @@ class _Run:
         return rows, told
 
     def fill(self, export: Export, rows: list[table.Row], name: str) -> list[str]:
-        mine = [row for row in rows if row["set"] in (name, "")]
+        # A row that was added by hand may call its set anything.
+        added = [row for row in rows if not row.record and row["set"] not in self.sets]
+        mine = [row for row in rows if row["set"] in (name, "") or row in added]
         content, told = export.filled(mine, facts.maxima(self.sets[name])["total"])
         self.folder.write("upload.csv", content)
         return [f"upload.csv has the totals of {name}.", *told]

@@ -20,7 +20,7 @@ from nothot._marking.uploads import Upload
 _IMAGE_TAG = re.compile(r"""(?i)<img\s[^<>]*?\bsrc=["']([^"'<>]{4,})["'](?![^<>]*\bon)[^<>]*>""")
 _IMAGE = re.compile(r"""(!\[[^\]\n]*\]\()<?([^()<>:"\n]+?)>?(?: "[^"\n]*")?\)""")
 #: What students send for the lecturer to read, and not for their code.
-_DOCUMENT = re.compile(r"(?i)\.(pdf|docx?|odt|rtf|pages|md|html?)$")
+_DOCUMENT = re.compile(r"(?i)\.(pdf|docx?|odt|rtf|pages|html?)$")
 
 
 @dataclass
@@ -73,12 +73,14 @@ def work(files: list[Upload], sets: dict[str, list[Cell]]) -> dict[tuple[str, ..
     return found
 
 
-def _beside(notebook: Upload, files: list[tuple[Upload, bytes]]) -> dict[str, bytes]:
+def _beside(notebook: Upload, text: bytes, files: list[tuple[Upload, bytes]]) -> dict[str, bytes]:
     """The other files, by their paths from the notebook. Of two with one name, the later counts."""
     found, home = {}, posixpath.dirname(notebook.name)
     for upload, content in files:
         path = posixpath.relpath(f"/{upload.name}", f"/{home}")
-        if upload is not notebook:
+        # A zip of all of a student's files holds the whole course, which no answer needs.
+        is_wanted = ".ipynb" not in path or posixpath.basename(path).encode() in text
+        if upload is not notebook and is_wanted:
             # A platform keeps no folders, and marks a second or a late upload in its name.
             plain = uploads.original(posixpath.basename(path)).rpartition(" - ")[2]
             found[path.replace("../", "")] = content
@@ -154,7 +156,7 @@ def of_student(
                 others[upload.name] = why
             continue
         given, hand_in = handout(name), HandIn(name, upload, None, content)
-        hand_in.beside = _beside(upload, opened)
+        hand_in.beside = _beside(upload, content, opened)
         try:
             _repaired(hand_in, given)
             sent[name].append(hand_in)
@@ -163,6 +165,7 @@ def of_student(
     # A zip of all of a student's files also holds the sets that they have not begun.
     begun = {name: [each for each in found if not each.untouched] for name, found in sent.items()}
     begun = {name: found for name, found in begun.items() if found} or sent
+    used = [found[-1].upload.name for found in begun.values()]
     for name, (*earlier, hand_in) in begun.items():
         file = hand_in.upload.name
         if any(_texts(each) != _texts(hand_in) for each in earlier):
@@ -171,9 +174,14 @@ def of_student(
         if lost := failed.pop(name, []) + unopened:
             hand_in.doubts.append(f"Marked {file}, and could not read {some(lost)}.")
         if documents := [each for each in others if _DOCUMENT.search(each)]:
-            hand_in.doubts.append(f"Also sent {some(documents)}, which may hold a written answer.")
-        rest = [each.name for each, _ in opened if each.name != file and each.name not in documents]
+            given = {cell.text for cell in sets[name]}
+            words = [c for c in hand_in.written if c.kind != "code" and not c.marks]
+            said = hand_in.notes if any(c.text not in given for c in words) else hand_in.doubts
+            said.append(f"Also sent {some(documents)}, which may hold a written answer.")
+        rest = [each for each in others if ".ipynb" not in each and each not in documents]
         hand_in.notes += [f"Ran beside {some(rest)}."] * bool(rest)
+        unused = [each.name for each, _ in opened if each.name not in [*used, *documents, *rest]]
+        hand_in.notes += [f"Left out {some(unused)}."] * bool(unused)
     if not begun:
         causes = unopened + list(others.values())
         causes = causes or ["no file was handed in"] * (not failed)

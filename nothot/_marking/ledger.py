@@ -18,6 +18,7 @@ from nothot._marking.spreadsheets import number, plain, same
 VERSION = 1
 COLUMNS = ["student", "set", "points", "note", "id", "total", "feedback", "look", "written", "row"]
 MARKS = ["points", "written", "total"]
+UNSHOWN = 10**9  #: The edition of a row that marks.csv has not had yet.
 _STAMP = re.compile(r"r([0-9a-f]{10})([0-9a-f]{4})-(\d+)")
 
 
@@ -213,6 +214,8 @@ class Ledger:
                     _is_named(e, value) for e in self.entries if e is not entry
                 ):
                     entry.alerts.append(f"This row was {was}'s. Has one column been sorted alone?")
+                if name == "points" and value and base.edition == UNSHOWN:
+                    entry.alerts.append(f"Took the {name} {value} for typed, with no record of it.")
                 follows = same(value, base.own.get(name, "")) or (name == "total" and _adds_up(row))
                 entry.typed[name] = "" if follows else value
                 if name in MARKS:

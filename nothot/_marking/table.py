@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from nothot._marking.folder import Folder, Record, digest
-from nothot._marking.ledger import COLUMNS, MARKS, Entry, Ledger, Showing
+from nothot._marking.ledger import COLUMNS, MARKS, UNSHOWN, Entry, Ledger, Showing
 from nothot._marking.spreadsheets import number, same
 
 
@@ -123,7 +123,7 @@ def write(
     found = {ledger.entry(*each.record.job): each for each in facts if each.record}
     for entry in (entry for entry in found if not entry.shown):
         first = _showing(found[entry], entry, most.get(entry.set, {}))
-        entry.shown = [replace(first, edition=10**9)]  # It has not been shown yet.
+        entry.shown = [replace(first, edition=UNSHOWN)]
     told = ledger.read()
     _join_added_rows(ledger, found)
     for entry in (entry for entry in ledger.entries if entry not in found):

@@ -3,6 +3,7 @@
 import ast
 import re
 from dataclasses import dataclass, field
+from os.path import isdir
 from pathlib import Path
 
 from nothot._marking import names
@@ -60,8 +61,9 @@ def _shared_paths(cells: list[Cell]) -> list[str]:
     code = [s for cell in cells if cell.kind == "code" for s in names.statements(cell.text)]
     texts = {n.value for s in code for n in ast.walk(s) if isinstance(n, ast.Constant)}
     paths = [Path(t) for t in texts if isinstance(t, str) and re.fullmatch(r"[^\0\n]{4,200}", t)]
-    tops = {path: Path(*path.parts[:2]) for path in paths if path.is_absolute()}
-    return sorted(str(path) for path, top in tops.items() if top.name and top.is_dir())
+    paths = [path for path in paths if path.is_absolute() and path.name]
+    reached = [p for p in paths if isdir(p) or (p.parent.name and isdir(p.parent))]
+    return sorted(map(str, reached))
 
 
 def judge(ran: list[Cell], first: list[Cell], saved: list[Cell], repaired: bool) -> Verdict:
