@@ -13,7 +13,7 @@ from hand_ins import SET, HandIn, cell, quick_set, unpacked, zipped
 from processes import ROOT
 
 from nothot import problems
-from nothot._marking import handins, reading, uploads
+from nothot._marking import handins, reading, uploads, verdicts
 from nothot._marking.folder import Folder, key_of
 from nothot._marking.platforms import Student
 
@@ -307,3 +307,19 @@ def test_a_picture_beside_the_notebook_goes_into_its_cell(sent):
 def test_a_cell_that_only_shadows_a_builtin_is_not_moved(sent):
     work = quick().answer("cube", "def cube(x): return max(x**3, 0)").add("written", "max = 0")
     assert not said(sent(work))
+
+
+@pytest.mark.parametrize("failing", ["answer", "scratch"])
+def test_an_answer_that_looks_blank_is_flagged_only_if_its_own_cell_failed(failing):
+    def ran(name, error, **marks):
+        kind, _, words = error.partition(": ")
+        outputs = [{"ename": kind, "evalue": words}] * (name in (failing, "test"))
+        return reading.Cell("code", name, marks=marks | {"grade_id": name}, outputs=outputs)
+
+    missing = "ModuleNotFoundError: No module named 'pulp'"
+    cells = [ran(name, missing, solution=True) for name in ("scratch", "answer")]
+    cells += [ran("test", "SelfCheckFailed: Replace the line with NotImplementedError", grade=True)]
+    doubts = verdicts.judge(cells, cells, [], False).doubts
+    assert doubts == [f"Lost test. The first error is in answer: {missing}."] * (
+        failing == "answer"
+    )

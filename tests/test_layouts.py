@@ -1,12 +1,15 @@
 """Whose file is which, in each platform's download and in folders that were sorted by hand."""
 
 import io
+import zipfile
+from contextlib import closing
 
 import pytest
 from downloads import FILE, found, points, quick, said
 from hand_ins import SET, HandIn, unpacked, zipped
 
-from nothot._marking import layouts
+from nothot._marking import layouts, returns
+from nothot._marking.folder import Folder
 
 STAMP = "attempt_2026-10-05-09-30-00"
 
@@ -220,3 +223,23 @@ def test_two_layouts_that_disagree_stop_the_run(paths, counts, download):
     for name, count in counts.items():
         assert f"--layout {name} ({count} student" in str(refusal.value)
         assert len(download(files, name)) == count
+
+
+@pytest.mark.parametrize(
+    ("path", "wanted"),
+    [
+        ("Bo_Ek_12_assignsubmission_file/a.ipynb", "Bo Ek_12_assignsubmission_file_"),
+        ("T/Abgaben/Y__lmaz_Can_cy_14/a.ipynb", f"multi_feedback_{SET}/Y__lmaz_Can_cy_14"),
+        ("liann_12_9001_a.ipynb", "liann (12)"),
+    ],
+)
+def test_feedback_is_laid_out_for_the_platform(path, wanted, download, tmp_path):
+    layout = download({path: HandIn()}).layout
+    with closing(Folder(tmp_path / "out")) as folder:
+        record = folder.record(*layout.students, SET)
+        folder.write(folder.page(record), b"Her page")
+        returns.write(folder, layout, [record], SET)
+    with zipfile.ZipFile(tmp_path / "out/feedback.zip") as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == {
+            f"{wanted}/feedback.html": b"Her page"
+        }

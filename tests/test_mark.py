@@ -281,19 +281,6 @@ def test_a_week_from_the_download_to_the_upload(lecturer):
     assert not (lecturer.out / "upload.csv").exists()
 
 
-@pytest.mark.parametrize(
-    ("path", "wanted"),
-    [
-        ("T/Abgaben/Y__lmaz_Can_cy_14/a.ipynb", "multi_feedback_quick/Y__lmaz_Can_cy_14"),
-        ("liann_12_9001_a.ipynb", "liann (12)"),
-    ],
-)
-def test_feedback_is_laid_out_for_the_platform(path, wanted, lecturer):
-    lecturer.mark({path: quick()})
-    with zipfile.ZipFile(lecturer.out / "feedback.zip") as archive:
-        assert archive.namelist() == [f"{wanted}/feedback.html"]
-
-
 def test_a_folder_of_version_1_keeps_every_mark_given_by_hand(lecturer):
     with tarfile.open(ROOT / "tests/fixtures/marking_folder_v1.tar.xz") as archive:
         archive.extractall(lecturer.folder, filter="data")

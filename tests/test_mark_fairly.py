@@ -96,7 +96,8 @@ def test_harmless_edits_cost_a_right_answer_nothing_and_help_no_wrong_one(name, 
     for seed in SEEDS:
         rng = random.Random(f"{name} {seed}")
         for kind in "RIGHT", "WRONG":
-            key = rng.choice(list(references(name)))
+            # Some right answers to `pattern` have symbols that the next reference answer lacks.
+            key = rng.choice([each for each in references(name) if each != "pattern"])
             work = HandIn(name).answer(key, rng.choice(ANSWERS[name][kind][key]))
             later = (c["metadata"].get("nbgrader", {}) for c in work.cells[work.index(key) :])
             most[f"{kind}{seed}"] = 15 - next(m["points"] for m in later if m.get("grade"))

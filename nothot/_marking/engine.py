@@ -27,7 +27,6 @@ from nbgrader.preprocessors import Execute
 from nbgrader.utils import rmtree
 from traitlets.config import Config, PyFileConfigLoader
 
-from nothot._kernels import disk
 from nothot._marking import guard
 from nothot._marking.tries import Plan, Tries
 from nothot._marking.verdicts import Verdict
@@ -86,6 +85,8 @@ class Engine:
         self.limits = [self.config.Execute.timeout, gigabytes]
         # Each student gets an empty home, so name what Python would look for in the real one.
         self._found = {"PYTHONUSERBASE": site.getuserbase(), "MPLCONFIGDIR": str(root / ".fonts")}
+        from nothot._kernels import disk  # Imports numba, which the workers do not need.
+
         if not os.getenv("NUMBA_CACHE_DIR") and not os.access(disk.folders()[0], os.W_OK):
             self._found["NUMBA_CACHE_DIR"] = str(disk.folders()[-1].parent)
 

@@ -47,6 +47,12 @@ def _error(cell: Cell) -> str:
     return f"{kind}{_where(cell)}: {gist(cell.error).rstrip('.')}"
 
 
+def _is_wrong_result(test: Cell) -> bool:
+    """That may have a cause of its own, where a missing name is the effect of an earlier error."""
+    is_judged = "\nIt returned" in test.error or test.error.startswith("HiddenTestFailed: Assert")
+    return is_judged and "\nIt raised" not in test.error
+
+
 def _told(test: Cell) -> str:
     kind, _, message = test.error.partition(": ")
     if kind == "Stopped":
@@ -78,10 +84,11 @@ def judge(ran: list[Cell], first: list[Cell], saved: list[Cell], repaired: bool)
     doubted, causes = list[Cell](), list[Cell]()
     for test in failed:
         above = [cell for cell in news if ran.index(cell) < ran.index(test)]
-        unwritten = _UNWRITTEN.search(test.error) or "Not written yet" in test.error
-        cause = above[0] if above and "NameError" in test.error else test
+        answer = [cell for cell in ran[: ran.index(test)] if cell.marks.get("solution")][-1:]
+        is_blank = _UNWRITTEN.search(test.error) and not set(answer) & set(above)
+        cause = above[0] if above and not is_blank and not _is_wrong_result(test) else test
         verdict.errors[test.grade_id], verdict.told[test.grade_id] = gist(cause.error), _told(test)
-        if test.grade_id in passed or ((above or _MACHINE.search(test.error)) and not unwritten):
+        if test.grade_id in passed or ((above or _MACHINE.search(test.error)) and not is_blank):
             doubted.append(test)
             causes += [*above, test]
     if doubted:
@@ -90,8 +97,7 @@ def judge(ran: list[Cell], first: list[Cell], saved: list[Cell], repaired: bool)
         whose = f" of {some(saw)}" * (saw != which)
         although = f", although the saved self-check{whose} passed" * bool(saw)
         words = f"Lost {some(which)}{although}. The first error is in {_error(causes[0])}."
-        # A wrong result may have a cause of its own. A missing name is an effect.
-        if causes[0] is not doubted[0] and doubted[0].error.startswith("HiddenTestFailed: Assert"):
+        if causes[0] is not doubted[0] and _is_wrong_result(doubted[0]):
             words += f" Perhaps apart from that, there is one in {_error(doubted[0])}."
         verdict.doubts.append(words)
     elif news:
