@@ -1,7 +1,9 @@
 """The `nothot` command: copy the chapters, hand out and mark homework, compile, or regenerate."""
 
 import argparse
+import io
 import json
+import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -57,6 +59,8 @@ def _mark(options: argparse.Namespace) -> None:
         )
     from nothot._marking.command import mark
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Not every terminal can write every name.
+        sys.stdout.reconfigure(errors="replace")
     limits = options.workers, options.timeout, options.memory
     way_back = options.sheet, options.column, options.assignment
     mark(options.submissions, options.out, options.sets, *limits, options.layout, *way_back)

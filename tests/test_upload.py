@@ -115,3 +115,14 @@ def test_a_groups_mark_goes_to_each_member(fill):
 def test_what_is_no_sheet_is_refused(content, fill):
     with pytest.raises(ValueError, match="--sheet must be the table"):
         fill(content, [])
+
+
+def test_blackboards_logins_are_found_in_any_column(fill):
+    sheet = "Benutzername,Vorname,Nachname,Set 1 [Punkte: 20] |7\nZLi,Zoé,Li,{}\nbek,Bo,Ek,\n"
+    assert fill(sheet.format("").encode(), [row("Z", "zli")])[0] == sheet.format("17.5").encode()
+
+
+def test_one_spoilt_maximum_does_not_stop_the_scaling(fill):
+    sheet = MOODLE.replace("100.00", "", 1)
+    new, _ = fill(sheet.format("", "").encode(), [row("Zoé Li", "11")])
+    assert new == sheet.format("87.5", "").encode()

@@ -105,13 +105,15 @@ class _Run:
                         {} if isinstance(verdict, str) else {source: verdict.errors}
                     )
 
-    def report(self, left_out: list[str]) -> tuple[list[table.Row], list[str]]:
+    def report(
+        self, left_out: list[str], counts: Counter[str]
+    ) -> tuple[list[table.Row], list[str]]:
         """Write marks.csv and the pages. Returns the rows, and what the lecturer must be told."""
         grades = self.grades()
         most = {name: facts.maxima(cells) for name, cells in self.sets.items()}
         known = facts.of_all(self.folder, grades, self.sets)
         rows, told = table.write(self.folder, self.ledger, known, most)
-        pages = Pages(self.folder, rows, grades)
+        pages = Pages(self.folder, rows, grades, counts)
         told += facts.orphans(self.folder, grades) + pages.feedback()
         pages.answers()
         pages.summary(told, left_out)
@@ -142,12 +144,13 @@ def _mark(run: _Run, layout: layouts.Layout, export: Export | None, chosen: str 
         (out / "upload.csv").unlink()
         if not export:
             print(f"The last upload.csv is now {kept}. Pass --sheet for a new one.")
+    counts = Counter[str]()
     try:
         records, counts = intake.take_in(run.folder, layout, run.handout, run.grades())
         run.mark()
         run.check_sets()
     finally:
-        rows, told = run.report(layout.left_out)
+        rows, told = run.report(layout.left_out, counts)
     main = run.main_set(counts, chosen)
     returns.write(run.folder, layout, records, main)
     unmarked, looks = sum(not row["points"] for row in rows), sum(bool(row["look"]) for row in rows)

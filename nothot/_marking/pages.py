@@ -41,8 +41,13 @@ def _tests(source: list[Cell]) -> list[tuple[str, Cell]]:
 
 
 class Pages:
-    def __init__(self, folder: Folder, rows: list[Row], grades: dict[Job, Grades]) -> None:
+    """The set that has most hand-ins in `counts` comes first."""
+
+    def __init__(
+        self, folder: Folder, rows: list[Row], grades: dict[Job, Grades], counts: Counter[str]
+    ) -> None:
         self.folder, self.rows, self.grades, self.sets = folder, rows, grades, folder.sets()
+        self.order = sorted({row["set"] for row in rows}, key=lambda name: (-counts[name], name))
 
     def _work(self, record: Record) -> dict[str, list[Cell]]:
         """A hand-in's own code, its written answer, its other words, its figures and results."""
@@ -59,15 +64,15 @@ class Pages:
         }
         asked, found["words"] = False, texts
         for cell in ran:
-            theirs = saved.get(cell.grade_id or cell.text)
-            if theirs and markup.figures(theirs) and not markup.figures(cell):
-                found["figures"].append(theirs)  # Only their own machine could draw it.
-            elif not cell.is_test:
-                found["figures"].append(cell)
+            # The student has argued from what they saw, so their own outputs come first.
+            theirs = saved.get(cell.grade_id or cell.text, cell)
+            if not cell.is_test:
+                found["figures"].append(theirs if markup.figures(theirs) else cell)
             if problems._is_locked(cell.marks):
                 asked |= cell.is_written
-                plain = re.fullmatch(r"(Right in all \d+ cases\.\s*)*", markup.printed(cell))
-                found["results"] += [cell] * (not plain)
+                shown = theirs if markup.printed(theirs) else cell
+                plain = re.fullmatch(r"(Right in all \d+ cases\.\s*)*", markup.printed(shown))
+                found["results"] += [shown] * (cell.is_test and not plain)
             elif cell.kind == "code":
                 found["answer" if asked else "code"] += [cell] * bool(cell.text.strip())
             else:
@@ -111,8 +116,8 @@ class Pages:
 
     def answers(self) -> None:
         sets = []
-        for name, source in self.sets.items():
-            questions = [cell for cell in source if cell.is_written]
+        for name in (name for name in self.order if name in self.sets):
+            questions = [cell for cell in self.sets[name] if cell.is_written]
             schemes = [replace(c, text=_SCHEME_MARKERS.sub("", c.text)) for c in questions]
             rows = [row for row in self.rows if row["set"] == name]
             if answers := [self._answer(row, row.record) for row in rows if row.record]:
@@ -121,7 +126,7 @@ class Pages:
 
     def summary(self, told: list[str], left_out: list[str]) -> None:
         sets = []
-        for name in sorted({row["set"] for row in self.rows}):
+        for name in self.order:
             rows = [row for row in self.rows if row["set"] == name]
             marked = [row.record for row in rows if row.record and row.record.marked]
             scores = {r.key: self.grades[r.job].automatic for r in marked if r.job in self.grades}

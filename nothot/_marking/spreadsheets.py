@@ -90,7 +90,7 @@ class Sheet:
 
 def number(text: str) -> float | None:
     """With a decimal point or a decimal comma."""
-    text = text.strip().lstrip("'").replace(",", ".")
+    text = unicodedata.normalize("NFKC", text).strip().lstrip("'").replace(",", ".")
     return float(text) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", text) else None
 
 

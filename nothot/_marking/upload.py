@@ -6,7 +6,7 @@ is asked for or reported, and never guessed.
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from nothot._marking.reading import some
@@ -82,12 +82,18 @@ class Export:
                 break
         else:
             return []
-        columns = [set(each) for each in zip(*self.people.values(), strict=False)]
+        columns = [
+            [number(text) for text in each] for each in zip(*self.people.values(), strict=False)
+        ]
         marks = self._where("(?i)^grade$")
-        if tops := [n for n, each in enumerate(columns) if len(each) == 1 and number(min(each))]:
-            self.most = dict.fromkeys(range(len(columns)), min(columns[tops[-1]]))
-            if all(number(each or "0") is not None for each in columns[tops[-1] - 1]):
-                marks = marks or [tops[-1] - 1]  # The grade stands before the maximum.
+        for column, values in reversed(list(enumerate(columns))):
+            ((most, count),) = Counter(values).most_common(1)
+            if most and count * 2 > len(values):
+                text = list(self.people.values())[values.index(most)][column]
+                self.most = dict.fromkeys(range(len(columns)), text)
+                before = [row[column - 1] or "0" for row in self.people.values()]
+                # The grade stands before the maximum.
+                return marks or [column - 1] * all(number(each) is not None for each in before)
         return marks
 
     def _choose(self, wanted: str | None, marks: list[int]) -> int:
@@ -169,6 +175,12 @@ class Export:
         most = number(self.most.get(self.column, "")) or out_of
         scale = most / out_of if out_of else 1
         claims, said = defaultdict[int, list[Row]](list), defaultdict[str, list[str]](list)
+        if self.platform == "Blackboard":  # Its logins may stand anywhere, under any heading.
+            ids = {row["id"].casefold() for row in rows} - {""}
+            hits = Counter(
+                n for p in self.people.values() for n, t in enumerate(p) if t.casefold() in ids
+            )
+            self.key = max([self.key, *sorted(set(hits) - set(self.most))], key=hits.__getitem__)
         for row in rows:
             for index in (found := self._rows_of(row)):
                 claims[index].append(row)
