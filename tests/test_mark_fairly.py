@@ -203,7 +203,7 @@ def test_points_that_the_student_did_not_see_go_are_flagged_with_the_first_error
     }
     causes = {
         "package": "in an added cell: ModuleNotFoundError: No module named 'seaborn'.",
-        "typed": "in an added cell: StdinNotImplementedError",
+        "typed": "in an added cell: EOFError: input()",
         "path": "FileNotFoundError",
         "deleted": "the saved self-check passed. The first error is in cube_test: NameError",
         "hidden": "the saved self-check passed. The first error is in a hidden test",

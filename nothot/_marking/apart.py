@@ -34,6 +34,12 @@ def load_ipython_extension(shell: Any) -> None:
     # The student's machine may draw in a window. Here every figure goes into the notebook.
     shell.register_magic_function(lambda line: None, magic_name="matplotlib")
 
+    def no_input(*_: Any) -> str:
+        # The kernel's own error is a NotImplementedError, which would pass for a blank answer.
+        raise EOFError("input() waits for typing, and nobody types while marking")
+
+    shell.kernel.raw_input = no_input
+
     def come_home(*_: Any) -> None:
         try:
             os.getcwd()

@@ -174,9 +174,9 @@ def of_student(
         if lost := failed.pop(name, []) + unopened:
             hand_in.doubts.append(f"Marked {file}, and could not read {some(lost)}.")
         if documents := [each for each in others if _DOCUMENT.search(each)]:
-            given = {cell.text for cell in sets[name]}
+            texts = {cell.text for cell in sets[name]}
             words = [c for c in hand_in.written if c.kind != "code" and not c.marks]
-            said = hand_in.notes if any(c.text not in given for c in words) else hand_in.doubts
+            said = hand_in.notes if any(c.text not in texts for c in words) else hand_in.doubts
             said.append(f"Also sent {some(documents)}, which may hold a written answer.")
         rest = [each for each in others if ".ipynb" not in each and each not in documents]
         hand_in.notes += [f"Ran beside {some(rest)}."] * bool(rest)
