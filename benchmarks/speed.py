@@ -165,6 +165,11 @@ def tails() -> Rows:
     fires, blackouts = map(powerlaw.load_test_dataset, ("fires", "blackouts"))
     taken = seconds(partial(nh.tails.fit, fires, compare=False))
     yield "tail fit, 203,785 wildfires, no rivals", f"{taken:.2f} s", "3 s"
+    samples = [1 + np.random.default_rng(0).pareto(1.5, 10**power) for power in range(4, 8)]
+    times = [seconds(partial(nh.tails.fit, sizes, compare=False), 2) for sizes in samples]
+    for sizes, taken, before in zip(samples[1:], times[1:], times, strict=False):
+        found = f"{taken:.2f} s, {taken / before:.1f} times a tenth as many"
+        yield f"tail fit, {len(sizes):,} distinct sizes", found, "15 times"
     taken = seconds(partial(nh.tails.bootstrap, blackouts, 200))
     yield "bootstrap, 200 repeats on the blackouts", f"{taken:.1f} s", "10 s"
 

@@ -178,3 +178,25 @@ def test_the_released_check_of_a_window_still_gives_the_sizes_in_their_unit():
     sizes = 900.0 * np.random.default_rng(0).zipf(2.5, 5000)
     fires, low, high = checked_window(sizes, 1800, None)
     assert (fires.tolist(), low, high) == (sizes[sizes >= 1800].tolist(), 1800, np.inf)
+
+
+@pytest.mark.parametrize("unit", [5, 10, 100, 0.1])
+def test_exact_sizes_in_a_round_unit_are_not_called_rounded(unit):
+    samples = (unit * rng(seed).zipf(2.5, 500) for seed in range(20))
+    assert not any("rounded?" in fit(sizes, compare=False, warn=False).doubts for sizes in samples)
+
+
+def test_a_stated_step_is_checked_and_then_believed():
+    assert "rounded?" not in fit(10 * X.round(), 10, step=10, warn=False).doubts
+    assert fit(K * 900, step=900) == fit(K * 900)
+    with pytest.raises(ValueError, match="such as step=900"):
+        fit(K * 900, step=700)
+
+
+@pytest.mark.parametrize("labels", ["in turn", "by size", "scattered"])
+def test_the_pixels_of_each_fire_are_sizes_and_not_counts(labels):
+    sizes = np.sort(K)[::-1] if labels == "by size" else K
+    names = rng(1).choice(10**6, len(K), replace=False) if labels == "scattered" else range(len(K))
+    pixels = pd.DataFrame({"fire": np.repeat(names, sizes)})
+    for counted in pixels.groupby("fire").size(), pixels["fire"].value_counts():
+        assert fit(counted, compare=False) == fit(K, compare=False)

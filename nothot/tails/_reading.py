@@ -41,10 +41,26 @@ def _can_fit(fires: Floats) -> bool:
 
 
 def _are_counts(sizes: Any) -> bool:
-    """Whether pandas made these, by `value_counts` or by the `size` of groups."""
+    """Whether pandas counted these, and what it counted were sizes, not the pixels of each fire.
+
+    Then the labels are heavy-tailed sizes with gaps between them, and the larger ones are rarer.
+    """
     name = next(iter(getattr(sizes, "columns", [])), getattr(sizes, "name", None))
-    by = getattr(getattr(sizes, "index", None), "name", None)
-    return name in ("count", "proportion") or (name is None and by is not None)
+    index = getattr(sizes, "index", None)
+    is_counted = name in ("count", "proportion") or (name is None and getattr(index, "name", None))
+    labels = np.asarray(index) if is_counted else np.zeros(0)
+    if (
+        len(labels) < FEWEST_SIZES
+        or labels.dtype.kind not in "iuf"
+        or not np.isfinite(labels).all()
+    ):
+        return False
+    order = labels.argsort()
+    counts, gaps = np.asarray(sizes, float).ravel()[order], np.diff(labels[order])
+    small, large = np.array_split(counts, 2)
+    return bool(
+        np.median(small) > np.median(large) and gaps[-len(large) :].mean() > 1.5 * gaps.min()
+    )
 
 
 def _fitted(fires: Floats, xmin: float | None, stop: float, step: float) -> Reading | None:
@@ -85,24 +101,25 @@ def _looks_rounded(found: Reading) -> bool:
     def cost(reaching: Floats) -> float:
         return -counts @ np.log(np.maximum(-np.diff(reaching, append=0), 1e-300))
 
-    def rounded(exponent: float, shift: float) -> Floats:
-        lows = np.maximum(edges - shift, 0.01)
+    def rounded(exponent: float, shift: float, lowest: float) -> Floats:
+        lows = np.maximum(edges - shift, lowest)
         return Law(np.array(exponent), lows[0], law.stop + 1 - shift, False).shares(lows)[0]
 
-    # A step such as 1,000 or 0.5 is suspect until rounding is ruled out. Any other needs proof.
-    is_suspect = found.unit != 1 and f"{found.unit:.3e}"[:5] in ("1.000", "5.000")
-    for shift in 0, 0.5, 1:  # Rounded down, to the nearest, and up.
-        best = minimize_scalar(lambda e, s: cost(rounded(e, s)), bounds=(1.01, 8), args=(shift,))
+    # Rounded down, to the nearest, and up; or to the nearest, from a law that begins at the start.
+    for way in (0, 0.01), (0.5, 0.01), (1, 0.01), (0.5, float(law.start)):
+        best = minimize_scalar(lambda e, *how: cost(rounded(e, *how)), bounds=(1.01, 8), args=way)
         gain = cost(law.shares(edges)[0]) - best.fun
-        misfit = np.abs(rounded(best.x, shift) - counts[::-1].cumsum()[::-1] / len(tail)).max()
+        misfit = np.abs(rounded(best.x, *way) - counts[::-1].cumsum()[::-1] / len(tail)).max()
         is_proved = gain > 5 and misfit < 2 / math.sqrt(len(tail))
         matters = abs(best.x - law.exponent) > 2 * found.error
-        if matters and (is_proved or (is_suspect and gain > -1)):
+        if matters and is_proved:
             return True
     return False
 
 
-def read(sizes: Any, xmin: float | None, xmax: float | None) -> tuple[Reading, int, dict[str, str]]:
+def read(
+    sizes: Any, xmin: float | None, xmax: float | None, stated: float | None = None
+) -> tuple[Reading, int, dict[str, str]]:
     """Return the fit, the number of fires, and any doubts about the sizes themselves."""
     sample = _checks.sample("sizes", sizes)
     fires = sample[sample > 0].astype(float)
@@ -126,17 +143,23 @@ def read(sizes: Any, xmin: float | None, xmax: float | None) -> tuple[Reading, i
         high = _checks.number("xmax", xmax, 0, min(low, 1) * WIDEST, example=most, above=True)
         given["xmax"] = high, most
     inside = fires[(fires >= low) & (fires <= high)]
-    step = _checks.step_of(inside) or _checks.step_of(fires)
+    if stated is None:
+        step = _checks.step_of(inside) or _checks.step_of(fires)
+    else:
+        step = _checks.number("step", stated, 0, most, example=least)
+        if step and (_checks.in_steps(inside, step) % 1).any():
+            wanted = "a number of which all the sizes are multiples"
+            raise ValueError(_checks.refusal("step", wanted, _checks.step_of(inside), stated))
     found = _fitted(fires, xmin, high, step)
-    if step not in (0, 1) and (plain := _fitted(fires, xmin, high, 0)):
+    if stated is None and step not in (0, 1) and (plain := _fitted(fires, xmin, high, 0)):
         found = plain if not found or _is_only_precision(found, plain) else found
     if not found:
         came, works = (" with ".join(f"{k}={v[i]!r}" for k, v in given.items()) for i in (0, 1))
         raise ValueError(f"{came} leaves too few fires: a fit needs {wanted}; try {works}")
-    if found.law.discrete and _looks_rounded(found):
+    if stated is None and found.law.discrete and _looks_rounded(found):
         doubts["rounded?"] = (
             f"The sizes may have been rounded to multiples of {found.unit:,g}. If so, the exponent "
             "is biased: use the exact sizes, or start higher, as in "
-            f"xmin={5 * found.start:g}."
+            f"xmin={5 * found.start:g}. If the sizes are exact, say step={found.unit:g}."
         )
     return found, len(fires), doubts

@@ -5,6 +5,7 @@ jump of the data's distribution, which is far too kind where sizes are tied, so 
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -37,47 +38,50 @@ class _Tally:
         fractional = np.flatnonzero(self.sizes != np.round(self.sizes))
         self.whole_from = fractional[-1] + 1 if len(fractional) else 0
 
-    def gaps(self, laws: Law, firsts: Ints, at: Ints) -> Floats:
-        """For each law, the largest gap on either side of the sizes in its row of `at`."""
-        column = laws._replace(exponent=laws.exponent[:, None], start=laws.start[:, None])
-        at_least, above = column.shares(self.sizes[at])
-        count = self.reaching[firsts, None]
-        before = np.abs(self.reaching[at] / count - at_least)
-        return np.maximum(before, np.abs(self.reaching[at + 1] / count - above)).max(axis=1)
-
-    def bounds(self, laws: Law, firsts: Ints, probes: int) -> Floats:
-        """Lower bounds on the misfits, from a few evenly ranked fires of each tail."""
-        found, ranks, rows = [], (np.arange(probes) + 0.5) / probes, max(_BLOCK // probes, 1)
-        for block in range(0, len(firsts), rows):
-            checkpoint()
-            part = slice(block, block + rows)
-            wanted = np.outer(self.reaching[firsts[part]], 1 - ranks)
-            at = np.searchsorted(-self.reaching, -wanted, "right") - 1
-            found.append(self.gaps(_some(laws, part), firsts[part], at))
-        return np.concatenate(found)
+    def gaps(self, laws: Law, firsts: Ints, at: Ints | int) -> Floats:
+        """The larger gap on either side of a size, for one law at many sizes or the reverse."""
+        at_least, above = laws.shares(self.sizes[at])
+        before = np.abs(self.reaching[at] / self.reaching[firsts] - at_least)
+        return np.maximum(before, np.abs(self.reaching[at + 1] / self.reaching[firsts] - above))
 
 
 def _some(laws: Law, chosen: slice | Ints | int) -> Law:
     return laws._replace(exponent=laws.exponent[chosen], start=laws.start[chosen])
 
 
+def _blocks(start: int, stop: int) -> Iterator[Ints]:
+    for low in range(start, stop, _BLOCK):
+        checkpoint()
+        yield np.arange(low, min(low + _BLOCK, stop))
+
+
 def _closest(tally: _Tally, laws: Law, firsts: Ints) -> Best:
-    """The exact best of the laws. Ever tighter bounds rule most out without a full measurement."""
+    """The exact best of the laws, without measuring most of them.
 
-    def measured(chosen: Ints) -> Best:
-        at = np.maximum(np.arange(firsts[chosen[0]], len(tally.sizes)), firsts[chosen, None])
-        distances = tally.gaps(_some(laws, chosen), firsts[chosen], at)
-        return Best(float(distances.min()), _some(laws, int(chosen[distances.argmin()])))
-
-    left, probes, to_beat = np.arange(len(firsts)), 4, 1.0
-    while len(left) > 1 and len(left) * len(tally.sizes) > _BLOCK // 8:
-        if probes > len(tally.sizes):
-            break
-        bounds = tally.bounds(_some(laws, left), firsts[left], probes)
-        to_beat = min(to_beat, measured(left[[bounds.argmin()]]).distance)
-        left, probes = left[bounds <= to_beat + 1e-12], 4 * probes
-    blocks = np.array_split(left, min(len(left), 1 + len(left) * len(tally.sizes) // _BLOCK))
-    return min(map(measured, blocks), key=lambda best: best.distance)
+    Laws with nearby starts miss the data at the same sizes. So measure the most hopeful law, and
+    try all the others at the size where it is worst. A law that is worse there than the best so
+    far is out.
+    """
+    left, bounds, best = np.arange(len(firsts)), np.zeros(len(firsts)), (math.inf, 0)
+    while len(left) * (len(tally.sizes) - firsts[left[0]]) > _BLOCK // 8:
+        place = int(bounds.argmin())
+        chosen, peaks = int(left[place]), []
+        for at in _blocks(firsts[chosen], len(tally.sizes)):
+            gaps = tally.gaps(_some(laws, chosen), firsts[chosen], at)
+            peaks.append((float(gaps.max()), int(at[gaps.argmax()])))
+        distance, worst = max(peaks)
+        best, bounds[place] = min(best, (distance, chosen)), np.inf
+        for places in _blocks(0, int(np.searchsorted(firsts[left], worst, "right"))):
+            gaps = tally.gaps(_some(laws, left[places]), firsts[left[places]], worst)
+            bounds[places] = np.maximum(bounds[places], gaps)
+        is_hopeful = bounds <= best[0] + 1e-12
+        left, bounds = left[is_hopeful], bounds[is_hopeful]
+        if not len(left):
+            return Best(best[0], _some(laws, best[1]))
+    at = np.maximum(np.arange(firsts[left[0]], len(tally.sizes)), firsts[left, None])
+    distances = tally.gaps(_some(laws, left[:, None]), firsts[left, None], at).max(axis=1)
+    best = min(best, (float(distances.min()), int(left[distances.argmin()])))
+    return Best(best[0], _some(laws, best[1]))
 
 
 def best_fit(fires: Floats, xmin: float | None, xmax: float) -> Best:

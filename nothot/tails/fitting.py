@@ -156,6 +156,7 @@ def fit(
     xmin: float | None = None,
     *,
     xmax: float | None = None,
+    step: float | None = None,
     compare: bool = True,
     warn: bool = True,
 ) -> TailFit:
@@ -172,6 +173,9 @@ def fit(
     xmax : float, optional
         Leave out larger fires, and fit a law that ends here. Its exponent may then be below 1.
         Use it where a finite grid cuts the law off: the search for a start would fit the cut-off.
+    step : float, optional
+        Say that the sizes are exact multiples of this, such as 900 for pixels of 30 m. By default
+        the step is found from the sizes, and doubted if they look rounded to it.
     compare : bool
         Whether to fit the rivals too.
     warn : bool
@@ -184,7 +188,7 @@ def fit(
     (2.5, 2.5)
     """
     compare, warn = _checks.flag("compare", compare), _checks.flag("warn", warn)
-    found = report(*read(sizes, xmin, xmax), compare)
+    found = report(*read(sizes, xmin, xmax, step), compare)
     if warn and found.doubts:
         warnings.warn(" ".join(found.doubts.values()), stacklevel=2)
     return found

@@ -76,6 +76,7 @@ def bootstrap(
     *,
     xmin: float | None = None,
     xmax: float | None = None,
+    step: float | None = None,
     progress: bool | None = None,
 ) -> Bootstrap:
     """Test whether a power law fits, and find an honest error for its exponent.
@@ -86,7 +87,7 @@ def bootstrap(
 
     Parameters
     ----------
-    sizes, xmin, xmax
+    sizes, xmin, xmax, step
         As for `fit`. The sizes must be independent draws.
     repeats : int
         The p-value is itself uncertain, by up to 0.5 / √repeats.
@@ -104,7 +105,7 @@ def bootstrap(
     repeats = _checks.integer("repeats", repeats, 2, limits.MAX_REPEATS, example=200)
     seed = _checks.seed(seed)
     rng = np.random.default_rng(seed)
-    found, samples, doubts = read(sizes, xmin, xmax)
+    found, samples, doubts = read(sizes, xmin, xmax, step)
     if doubts:  # Of the sizes only: whether the law fits them is what the caller is asking.
         warnings.warn(" ".join(doubts.values()), stacklevel=2)
     law, fires = found.law, np.sort(found.fires)  # So that the order of the data does not matter.
