@@ -28,6 +28,7 @@ _MODULES = (
     "line",
     "literal",
     "measures",
+    "network",
     "palette",
     "percolation",
     "plots",
@@ -67,6 +68,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which cannot follow `__getat
     from nothot import line as line
     from nothot import literal as literal
     from nothot import measures as measures
+    from nothot import network as network
     from nothot import palette as palette
     from nothot import percolation as percolation
     from nothot import plots as plots

@@ -13,7 +13,7 @@ from nothot._engine import draws
 from nothot._running.control import checkpoint
 from nothot.game import Game, checked_game
 from nothot.result import Result
-from nothot.settings import Settings, checked_settings
+from nothot.settings import EXACT_CELLS, Settings, checked_settings
 
 #: A user's best response: (game, forest, player, rng) -> forest.
 BestResponse: TypeAlias = Callable[[Game, Forest, int, np.random.Generator], ArrayLike]
@@ -77,7 +77,8 @@ def solve(
     effort : float
         Multiplies the length of the strong search.
     engine : {"compiled", "literal"}
-        "literal" runs the readable, slow code of `nothot.literal`, with the same dice.
+        "literal" runs the readable, slow code of `nothot.literal`, with the same dice. A game
+        with a payoff of its own always runs that code.
     keep_rounds : bool
         Keep the forest after each round, in `result.round_forests`.
 
@@ -90,6 +91,8 @@ def solve(
     """
     game, seed = checked_game(game), _checks.seed(seed)
     own = best_response if callable(best_response) else None
+    if game.has_own_payoff and not own:
+        engine = _readable_engine(game, best_response, engine)
     settings = checked_settings(
         game.players,
         int(game.plot_sizes.max()),
@@ -117,6 +120,17 @@ def solve(
     return _play_rounds(game, settings, seed, start, play, keep_rounds)
 
 
+def _readable_engine(game: Game, best_response: object, engine: str) -> str:
+    """Only the readable engine asks the game for its payoff."""
+    is_large = game.plot_sizes.max() > EXACT_CELLS
+    if best_response == "strong" or (best_response == "exact" and is_large):
+        raise ValueError(
+            f"best_response={best_response!r} cannot use this game's own payoff; use "
+            f"best_response='opt', or 'exact' on plots of at most {EXACT_CELLS} cells"
+        )
+    return "literal" if engine == "compiled" else engine
+
+
 def _play_rounds(
     game: Game, settings: Settings, seed: int, start: Forest | None, play: _Round, keep: bool
 ) -> Result:
@@ -126,7 +140,7 @@ def _play_rounds(
     content = np.zeros(game.players, bool)  # Who has passed since the forest last changed.
     kept = np.zeros((settings.rounds * keep, *game.shape), bool)
     played, watch, cycle = 0, None, None
-    if settings.is_exact(int(game.plot_sizes.max())):
+    if settings.is_exact(int(game.plot_sizes.max())) and settings.engine == "compiled":
         from nothot._engine.cycles import CycleWatch  # Imports numba.
 
         watch = CycleWatch(game, settings)

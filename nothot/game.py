@@ -1,5 +1,6 @@
 """The planting game: who owns which cells, and what a forest is worth to each owner."""
 
+import reprlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,8 @@ TOLERANCE = 1e-12
 class Game:
     """Owners who each plant their own plot, under lightning that they all share.
 
-    A game cannot be changed once it is made.
+    A game cannot be changed once it is made. For a payoff of your own, override `utilities` in a
+    subclass. `solve` and `regret` then use it, through the readable engine.
 
     Parameters
     ----------
@@ -96,6 +98,11 @@ class Game:
         """What an owner pays for a tree in each cell, which is cost + fine."""
         return np.broadcast_to(self.cost + self.fine, self.shape)
 
+    @property
+    def has_own_payoff(self) -> bool:
+        """Whether `utilities` has been overridden."""
+        return getattr(self.utilities, "__func__", None) is not Game.utilities
+
     @cached_property
     def plot_sizes(self) -> Ints:
         """The number of cells that each player owns."""
@@ -122,6 +129,17 @@ class Game:
         fine = "by cell" if isinstance(self.fine, np.ndarray) else f"{self.fine:g}"
         rows, columns = self.shape
         return f"Game({rows} × {columns}, players={self.players}, cost={self.cost:g}, fine={fine})"
+
+
+def checked_payoffs(payoffs: Any, players: int) -> Floats:
+    """Return what a user's `utilities` gave, or raise a ValueError."""
+    found = np.asarray(payoffs)
+    if found.shape != (players,) or found.dtype.kind not in "iuf" or not np.isfinite(found).all():
+        raise ValueError(
+            f"utilities must return one finite number for each of the {players:,} owners, as "
+            f"super().utilities(forest) does; got {reprlib.repr(payoffs)}"
+        )
+    return found
 
 
 def checked_game(game: Any) -> Game:

@@ -1,12 +1,16 @@
 """The paper's Algorithms 1 to 3, line by line, to be read beside its pseudocode.
 
-`solve(game, engine="literal")` runs this code. It labels the whole grid twice for every cell
-that it tries, so it suits grids up to about 32 × 32. The compiled engine is tested against it.
+`solve(game, engine="literal")` runs this code, as does any game with a payoff of its own.
+It labels the whole grid twice for every cell that it tries, so it suits grids up to about 32 × 32.
+The compiled engine is tested against it.
 A *planting* is a boolean vector with one entry for each of a player's cells, row by row.
 """
 
+import itertools
 import math
 from collections import deque
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +19,7 @@ from scipy import ndimage
 from nothot._checks import Forest, Ints
 from nothot._engine.draws import Dice
 from nothot._running.control import checkpoint
-from nothot.game import TOLERANCE, Game
+from nothot.game import TOLERANCE, Game, checked_payoffs
 from nothot.settings import Settings
 
 __all__: list[str] = []  # Here to be read; call it through `solve`, which checks the input.
@@ -26,6 +30,9 @@ def utility(game: Game, forest: Forest, plot: Forest, planting: Forest) -> float
     checkpoint()
     trial = forest.copy()
     trial[plot] = planting
+    if game.has_own_payoff:
+        owner = game.owners.flat[plot.argmax()]
+        return float(checked_payoffs(game.utilities(trial), game.players)[owner])
     clusters, _ = ndimage.label(trial)
     struck = np.bincount(clusters.ravel(), game.lightning.ravel())
     mine = trial & plot
@@ -65,6 +72,16 @@ def opt(game: Game, forest: Forest, plot: Forest, settings: Settings, dice: Dice
     return best
 
 
+def best_of_all(value: Callable[[Forest], float], planting: Forest) -> Forest:
+    """Not the paper's: the exact best response, by trying everything. A tie changes nothing."""
+    most = value(planting)
+    for each in map(np.array, itertools.product([True, False], repeat=len(planting))):
+        checkpoint()
+        if (worth := value(each)) > most + TOLERANCE:
+            planting, most = each, worth
+    return planting
+
+
 def play_round(
     game: Game, forest: Forest, movers: Ints, keys: NDArray[np.uint64], settings: Settings
 ) -> Forest:
@@ -72,5 +89,8 @@ def play_round(
     forest = forest.copy()
     for player, key in zip(movers, keys, strict=True):
         plot = game.plot(player)
-        forest[plot] = opt(game, forest, plot, settings, Dice(key, int(plot.sum())))
+        if settings.best_response == "exact":
+            forest[plot] = best_of_all(partial(utility, game, forest, plot), forest[plot])
+        else:
+            forest[plot] = opt(game, forest, plot, settings, Dice(key, int(plot.sum())))
     return forest

@@ -1,6 +1,7 @@
 """The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
 import math
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -13,6 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from nothot import _checks, fire, grid, palette
+from nothot.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -205,11 +207,14 @@ def curves(
     x: str = "players",
     by: str | None = None,
     title: str | None = None,
+    error: str = "sd",
     **line: Any,
 ) -> Axes:
     """Draw a column of a sweep against `x`: the mean over seeds, in a band of ± 1 s.d.
 
-    There is one curve for each value of the column `by`. Other keywords go to `plot`.
+    There is one curve for each value of the column `by`. With `error="se"` the band is ± 1 standard
+    error of the mean. If `x` holds names, as the column `game` may, each mean is a point with an
+    error bar. Other keywords go to `plot`.
 
     Examples
     --------
@@ -227,28 +232,35 @@ def curves(
         raise ValueError(_checks.refusal("y", "a column of numbers", "'density'", y))
     if table.empty:
         raise ValueError("table has no rows; select settings that it holds, such as cost == 0")
-    for setting in _SYMBOLS.keys() & set(table.columns) - {x, by}:
-        if table[setting].nunique() > 1:
-            raise ValueError(
-                f"table mixes several values of {setting}; pass by={setting!r}, or select one, "
-                f'as in table.query("{setting} == {table[setting].iloc[0]}")'
-            )
+    spread_of = {"sd": "std", "se": "sem"}[_checks.choice("error", error, ("sd", "se"))]
+    _refuse_mixtures(table, [x] if by in (None, x) else [x, by])
+    is_named = "game" in table and not pd.api.types.is_numeric_dtype(table[x].infer_objects())
+    names = [*dict.fromkeys(table[x])]
     ax = _axes(ax)
     groups = (
         [(None, table)] if by is None else table.groupby(by, sort=by in _SYMBOLS, observed=True)
     )
     for index, (value, rows) in enumerate(groups):
         look = {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4, **_look(by, value)}
-        stats = rows.groupby(x, observed=True)[y].agg(["mean", "std"])
+        stats = rows.groupby(x, observed=True)[y].agg(["mean", spread_of])
         mean, spread = (
-            stats[k].to_numpy(float, na_value=gap) for k, gap in [("mean", np.nan), ("std", 0)]
+            stats[k].to_numpy(float, na_value=gap) for k, gap in [("mean", np.nan), (spread_of, 0)]
         )
         places = stats.index.tolist()
+        if is_named:
+            beside = 0.4 * ((index + 0.5) / len(groups) - 0.5)
+            places = [names.index(name) + beside for name in places]
+            (drawn,) = ax.plot(places, mean, **{**look, "linestyle": "", **line})
+            ax.errorbar(places, mean, spread, fmt="none", color=drawn.get_color(), capsize=3)
+            continue
         (drawn,) = ax.plot(places, mean, **{**look, **line})
         ax.fill_between(
             places, mean - spread, mean + spread, color=drawn.get_color(), alpha=0.2, lw=0
         )
-    if x == "players":
+    if is_named:
+        ax.set_xticks(range(len(names)), map(str, names))
+        ax.set_xlim(-0.5, len(names) - 0.5)
+    elif x == "players":
         ticks = sorted(table[x].unique())
         ax.set_xscale("log", base=4)
         inches = ax.get_window_extent().width / ax.figure.dpi
@@ -264,6 +276,19 @@ def curves(
     if by is not None:
         ax.legend()
     return ax
+
+
+def _refuse_mixtures(table: "pd.DataFrame", shown: list[Any]) -> None:
+    """A mean must be over seeds alone. Named games may differ from point to point in any way."""
+    settings = [*_SYMBOLS, "game", *(field.name for field in fields(Settings))]
+    for setting in [each for each in settings if each in table and each not in shown]:
+        is_paper = setting in _SYMBOLS and "game" not in table
+        values = table[setting] if is_paper else table.groupby(shown, observed=True)[setting]
+        if np.max(values.nunique()) > 1:
+            raise ValueError(
+                f"table mixes several values of {setting}; pass by={setting!r}, or select one, "
+                f'as in table.query("{setting} == {table[setting].tolist()[0]!r}")'
+            )
 
 
 def _look(by: str | None, value: Any) -> dict[str, Any]:

@@ -14,12 +14,23 @@ from nothot.game import Game
 from nothot.settings import Settings
 
 _FORMAT = "nothot result"
-FORMAT_VERSION = 1
+#: Version 2 is written only for a game with its own payoff, which older readers would misjudge.
+FORMAT_VERSION = 2
 _MOST_BYTES = {
     **dict.fromkeys(["forest", "initial", "lightning", "owners", "fine"], 8 * limits.MAX_CELLS),
     **dict.fromkeys(["round_forests", "cycle"], limits.MAX_STORED_BYTES),
 }
 _UNCHECKED = "not checked for equilibrium"
+
+
+class _LostPayoff(Game):
+    """A loaded game that had a payoff of its own."""
+
+    def utilities(self, forest: Any) -> Any:
+        raise ValueError(
+            "this game had a payoff of its own, and a file holds no code. Make the game again, "
+            "as in nh.regret(MyGame(...), result.forest)"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,6 +120,7 @@ class Result(Shown):
             "break correlation C": f"{found['correlation']:.2f}",
             "90th percentile fire": f"{found['q90']:,} trees",
             "solver": self.status,
+            **({"payoff": "your own"} if game.has_own_payoff else {}),
         }
         title = f"Forest of {owners}, {game.shape[0]} × {game.shape[1]}, cost {game.cost:g}"
         return Card(title, self.forest, numbers)
@@ -137,7 +149,8 @@ class Result(Shown):
         }
         present = {name: array for name, array in arrays.items() if array is not None}
         target = files.checked_path("path", path, example="run.npz")
-        archive.write(target, _FORMAT, FORMAT_VERSION, header, present)
+        header |= {"payoff": "own"} if self.game.has_own_payoff else {}
+        archive.write(target, _FORMAT, 2 if "payoff" in header else 1, header, present)
 
 
 def load(path: str | os.PathLike[str]) -> Result:
@@ -159,15 +172,16 @@ def load(path: str | os.PathLike[str]) -> Result:
     source = files.checked_path("path", path, example="run.npz")
     header, arrays = archive.read(source, _FORMAT, FORMAT_VERSION, _MOST_BYTES)
     try:
-        return _from_version_1(header, arrays)
+        return _from_file(header, arrays)
     except KeyError as error:
         raise ValueError(f"{source} is damaged: it lacks {error}") from error
     except (TypeError, ValueError) as error:
         raise ValueError(f"{source} is damaged: {error}") from error
 
 
-def _from_version_1(header: dict[str, Any], arrays: archive.Arrays) -> Result:
-    game = Game(arrays["lightning"], arrays["owners"], header["cost"], arrays["fine"])
+def _from_file(header: dict[str, Any], arrays: archive.Arrays) -> Result:
+    kind = _LostPayoff if "payoff" in header else Game
+    game = kind(arrays["lightning"], arrays["owners"], header["cost"], arrays["fine"])
     played = _checks.integer("rounds_played", header["rounds_played"], example=20)
     initial, kept = arrays.get("initial"), arrays.get("round_forests")
     if kept is not None and (kept.dtype != bool or kept.shape != (played, *game.shape)):

@@ -81,8 +81,10 @@ class Settings:
         if self.p_cell is not None:
             clean["p_cell"] = _checks.number("p_cell", self.p_cell, 0, 1, example=0.05, above=True)
         _checks.choice("best_response", self.best_response, (*BEST_RESPONSES, "custom"))
-        if self.engine == "literal" and self.best_response != "opt":
-            raise ValueError("engine='literal' has only best_response='opt'; use engine='compiled'")
+        if self.engine == "literal" and self.best_response in ("strong", "custom"):
+            raise ValueError(
+                "engine='literal' has only best_response='opt' and 'exact'; use engine='compiled'"
+            )
         for name, value in clean.items():
             object.__setattr__(self, name, value)
 

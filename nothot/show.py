@@ -13,13 +13,17 @@ import numpy as np
 from IPython import get_ipython
 from IPython.display import display
 from IPython.utils.capture import RichOutput, capture_output
-from PIL import Image
+from PIL import Image, ImageDraw
 
-from nothot import _checks
+from nothot import _checks, palette
 
 if TYPE_CHECKING:
     import pandas as pd
     from pandas.api.typing import DataFrameGroupBy, SeriesGroupBy
+
+    from nothot.result import Result
+
+_MOST_FRAMES = 200
 
 
 def _for_the_site() -> bool:
@@ -50,6 +54,41 @@ def figure(alt: str) -> None:
         )
     display(bundle, metadata={"image/png": {"alt": alt, "width": width}}, raw=True)
     plt.close()
+
+
+def rounds(result: "Result", seconds: float = 0.4) -> None:
+    """Play a run's rounds as an animation, with this many `seconds` for each.
+
+    Examples
+    --------
+    >>> import nothot as nh
+    >>> rounds(nh.solve(nh.Game([[1, 1, 1]]), seed=0, keep_rounds=True))  # doctest: +ELLIPSIS
+    {'text/html': '<img alt="The forest...}
+    """
+    from nothot.result import Result
+
+    _checks.instance("result", result, Result, example="nh.solve(game, keep_rounds=True)")
+    pause = round(1000 * _checks.number("seconds", seconds, 0.02, 10, example=0.4))
+    if result.round_forests is None:
+        raise ValueError("result has no rounds to play; use nh.solve(game, keep_rounds=True)")
+    start = np.zeros_like(result.forest) if result.initial is None else result.initial
+    forests, frames = [start, *result.round_forests], []
+    height, width = (max(16, 384 * side // max(start.shape)) for side in start.shape)
+    colors = palette.EMPTY, palette.TREE, "#ffffff", "#000000"
+    for number in np.unique(np.linspace(0, len(forests) - 1, _MOST_FRAMES).round().astype(int)):
+        frame = Image.new("P", (384, height + 28), 2)
+        frame.putpalette(bytes.fromhex("".join(color[1:] for color in colors)))
+        cells = Image.fromarray(forests[number].astype(np.uint8))
+        frame.paste(cells.resize((width, height), Image.Resampling.NEAREST), (0, 28))
+        welfare = result.game.welfare(forests[number]) / start.size
+        label = f"round {number} of {len(forests) - 1}: welfare per cell {welfare:.3f}"
+        ImageDraw.Draw(frame).text((0, 4), label, 3, font_size=16)
+        frames.append(frame)
+    pauses, packed = [pause] * (len(frames) - 1) + [5 * pause], io.BytesIO()
+    frames[0].save(packed, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
+    alt = f"The forest, round by round, up to {label}"
+    source = f"data:image/gif;base64,{base64.b64encode(packed.getvalue()).decode()}"
+    display({"text/html": f'<img alt="{alt}" src="{source}">', "text/plain": alt}, raw=True)
 
 
 def _cell(tag: str, text: str) -> str:

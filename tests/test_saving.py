@@ -79,7 +79,7 @@ def rewritten(path, header=None, **arrays):
         (lambda path: path.write_text("players,cost\n"), "not a nothot result"),
         (lambda path: np.savez(path, forest=np.ones((2, 2))), "not a nothot result"),
         (lambda path: np.savez(path, header=np.array([{}], object)), "not a nothot result"),
-        (lambda path: rewritten(path, {"format_version": 2}), "newer nothot"),
+        (lambda path: rewritten(path, {"format_version": 3}), "newer nothot"),
         (lambda path: rewritten(path, forest=None), "lacks 'forest'"),
         (lambda path: rewritten(path, forest=np.ones((3, 3))), "damaged: forest has shape"),
         (lambda path: rewritten(path, forest=np.array([{}], object)), "damaged"),

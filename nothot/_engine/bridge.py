@@ -24,6 +24,8 @@ class Engine:
     """
 
     def __init__(self, game: Game, forest: Forest | None = None) -> None:
+        if game.has_own_payoff:
+            raise ValueError("the compiled engine cannot use a game's own payoff; use nh.solve")
         self._game = game
         self._board, self._parcel = board.new_board(game.lightning, game.owners, game.price)
         self._lone_trees = (

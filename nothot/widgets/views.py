@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -188,6 +188,12 @@ class NetworkMap(Panel):
 
         def per_station(name: str, value: Any, is_flag: bool = True) -> np.ndarray:
             items = _checks.listed(name, value)
+            if isinstance(value, Mapping):
+                items = [value.get(station) for station in range(max(count, len(value)))]
+            elif isinstance(
+                value, Set
+            ):  # It has no order, so it cannot say which station is which.
+                items = []
             is_whole = all(isinstance(item, int | np.integer | np.bool_) for item in items)
             if len(items) != count or not is_whole or (is_flag and set(items) - {0, 1}):
                 wanted = f"{'a 0 or 1' if is_flag else 'a whole number'} for each of {count} places"

@@ -1,0 +1,1 @@
+"""Limits on what owners can gain, and what they show, for grids and networks alike."""
