@@ -1,4 +1,4 @@
-"""Chapter 13 keeps its model in the notebook. Here it meets the package, and check values."""
+"""The game on networks, against the game on grids, chapter 13's own model, and check values."""
 
 import ast
 from types import SimpleNamespace
@@ -7,9 +7,10 @@ import nbformat
 import networkx as nx
 import numpy as np
 import pytest
-from processes import ROOT
+from processes import ROOT, python
 
 import nothot as nh
+from nothot.network._replies import Replies
 
 
 @pytest.fixture(scope="module")
@@ -28,35 +29,73 @@ def chapter():
     return SimpleNamespace(**names)
 
 
+@pytest.mark.parametrize("is_even", [True, False])
 @pytest.mark.parametrize("cost", [0, 0.25, 0.75])
-def test_the_exact_response_gains_the_packages_regret(chapter, cost):
-    lattice = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6), ordering="sorted")
-    near, full = chapter.neighbours(lattice), chapter.full_worth(lattice, cost)
+def test_on_a_lattice_it_is_the_game_on_the_grid(cost, is_even):
     for seed in range(10):
-        owners = np.random.default_rng(seed).permutation(36).reshape(6, 6) % 4
-        game = nh.Game(nh.lightning.uniform(6), owners, cost)
-        forest = nh.percolation.random_forest(6, 0.7, seed)
-        trees, gains = set(np.flatnonzero(forest).tolist()), []
-        for owner in range(4):
-            plot = np.flatnonzero(game.plot(owner)).tolist()
-            better = chapter.best_response(near, trees, plot, full)
-            assert better ^ trees <= set(plot)
-            after, before = (chapter.utility(lattice, each, plot, cost) for each in (better, trees))
-            gains.append(after - before)
-        np.testing.assert_allclose(gains, nh.regret(game, forest).gains, atol=1e-9)
+        rng = np.random.default_rng(seed)
+        owners, p = rng.permutation(36).reshape(6, 6) % 4, rng.random((6, 6)) ** (not is_even)
+        game, forest = nh.Game(p, owners, cost), nh.percolation.random_forest(6, 0.7, seed)
+        plots = [np.argwhere(game.plot(owner)) for owner in range(4)]
+        network = nh.network.Game(nx.grid_2d_graph(6, 6), plots, cost, dict(np.ndenumerate(p)))
+        found = nh.network.regret(network, trees := np.argwhere(forest))
+        np.testing.assert_allclose(found.gains, nh.regret(game, forest).gains, atol=1e-9)
+        np.testing.assert_allclose(network.utilities(trees), game.utilities(forest), atol=1e-12)
+        assert network.welfare(trees) == pytest.approx(game.welfare(forest))
 
 
 def test_one_walk_finds_every_cut_node_and_its_gain(chapter):
     graph, mine = chapter.germany, set(chapter.operators["TenneT"])
     trees = set(graph) - set(range(5, 489, 12))
     cluster = max(chapter.clusters(graph, trees), key=len)
-    start, full = min(cluster & mine), chapter.full_worth(graph, 0.25)
-    gains = chapter.felling_gains(chapter.neighbours(graph), trees, mine, full, start)
+    start, game = min(cluster & mine), nh.network.Game(graph, chapter.operators, 0.25)
+    gains = Replies(game).felling_gains(trees, mine, start)
     assert set(gains) == (set(nx.articulation_points(graph.subgraph(cluster))) & mine) | {start}
     before = chapter.utility(graph, trees, mine, 0.25)
     for node, gain in gains.items():
         after = chapter.utility(graph, trees - {node}, mine, 0.25)
         assert gain / 48900 == pytest.approx(after - before)
+
+
+def test_nodes_may_have_any_names_and_territories_be_any_collections():
+    graph = nx.relabel_nodes(nx.cycle_graph(40), lambda node: f"town {node}")
+    halves = [list(graph)[:20], list(graph)[20:]]
+    games = [nh.network.Game(graph, map(kind, halves)) for kind in (list, set, np.array, tuple)]
+    first, *others = (nh.network.solve(game, 0).trees for game in games)
+    assert others == [first] * 3
+    assert set() < first < set(graph)
+
+
+def test_a_long_chain_needs_no_deep_recursion():
+    game = nh.network.Game(nx.path_graph(3000), [range(3000)])
+    assert nh.network.regret(game, range(3000), effort=0.01).gains[0] > 1000
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((nx.DiGraph([(0, 1)]), [[0, 1]]), "graph must be an undirected"),
+        ((nx.path_graph(2), 2), "players must be a collection"),
+        ((nx.path_graph(2), [0, 1]), "players must be a list of territories"),
+        ((nx.path_graph(2), [[0]]), "1 has 0"),
+        ((nx.path_graph(2), [[0, 1], [1]]), "1 has 2"),
+        ((nx.path_graph(2), [[0, 1, 2]]), "players must hold nodes of the graph"),
+        ((nx.path_graph(2), [[0, 1]], 0, [1]), "lightning must be a number for each"),
+        ((nx.path_graph(2), [[0, 1]], 0, {0: -1}), "lightning must be a finite number"),
+    ],
+)
+def test_a_bad_game_is_refused(arguments, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        nh.network.Game(*arguments)
+
+
+def test_networkx_is_loaded_only_for_a_game():
+    python("import sys, nothot as nh; nh.network, nh.sweep; assert 'networkx' not in sys.modules")
+
+
+def test_the_four_operators_reach_an_equilibrium(chapter):
+    game = nh.network.Game(chapter.germany, chapter.operators)
+    assert nh.network.regret(game, nh.network.solve(game, 0).trees, prove=True).is_equilibrium
 
 
 @pytest.mark.parametrize(
