@@ -14,7 +14,7 @@ dependencies:
   - numba>=0.60
   - numpy>=1.26
   - pandas>=2.2
-  - pillow>=10
+  - pillow>=10.1
   - scipy>=1.11.4
   - sympy>=1.13
   - tqdm>=4.66
