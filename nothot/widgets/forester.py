@@ -31,7 +31,7 @@ class Forester(Canvas):
 
     Attributes
     ----------
-    game : Game
+    game : nothot.Game
         The one-player game that scores the drawing.
     rival : 2-D array of bool
         The forest to beat, from `hot.design`.
