@@ -41,7 +41,9 @@ def grading(tmp_path_factory):
     run(*uv, "build", "--wheel", "--python", sys.executable, "-o", folder / "dist", ROOT)
     (wheel,) = (folder / "dist").glob("*.whl")
     run(*uv, "venv", "--python", sys.executable, folder / "env")
-    run(*uv, "pip", "install", "--python", folder / "env", f"{wheel}[grading]", cwd=folder)
+    # Without bytecode, each of the tests' many kernels may compile every library again.
+    install = "pip", "install", "--compile-bytecode"
+    run(*uv, *install, "--python", folder / "env", f"{wheel}[grading]", cwd=folder)
     return folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
 
 
