@@ -2,12 +2,14 @@
 
 import os
 import sys
+from functools import partialmethod
 from pathlib import Path
 
 import matplotlib
 import pictures
 import pytest
 from hypothesis import settings
+from jupyter_client import KernelClient
 from lecturer import Lecturer
 from nbval.plugin import IPyNbCell
 from processes import ROOT, run
@@ -66,4 +68,7 @@ def pytest_runtest_setup(item):
             patch.setenv(
                 "PYTHONSTARTUP", str(item.config.rootpath / "scripts/fingerprints_startup.py")
             )
+            # nbval never reads the heartbeat, yet waits for its thread with no time limit.
+            without_heartbeat = partialmethod(KernelClient.start_channels, hb=False)
+            patch.setattr(KernelClient, "start_channels", without_heartbeat)
         return (yield)

@@ -23,6 +23,7 @@ from nothot import problems
 pytestmark = pytest.mark.install
 
 
+@pytest.mark.weekly
 def test_a_class_with_right_answers_gets_full_marks(lecturer):
     elsewhere = HandIn().delete("burn_times_test").paste("threshold")
     elsewhere.notebook["metadata"]["kernelspec"]["name"] = "conda-base"
@@ -67,6 +68,7 @@ def test_a_class_with_right_answers_gets_full_marks(lecturer):
     assert not list(lecturer.folder.parent.glob("outside*"))
 
 
+@pytest.mark.weekly
 def test_every_set_is_marked_also_from_the_first_releases_handout(lecturer):
     old = json.loads(gzip.decompress((ROOT / "tests/fixtures/homework_v1.json.gz").read_bytes()))
     files = {f"{name}.ipynb": HandIn(name) for name in problems.SETS if name not in old}
@@ -88,6 +90,7 @@ RUNAWAYS = {
 }
 
 
+@pytest.mark.weekly
 def test_a_runaway_costs_only_its_own_points(lecturer):
     files = {f"{name}.ipynb": quick(scaled=body) for name, (body, _) in RUNAWAYS.items()}
     files["chatty.ipynb"] = quick(scaled="for _ in range(999): print('x' * 9999)\nreturn 2 * x")
@@ -116,6 +119,7 @@ with Gradebook("sqlite:///gradebook.db", "nothot") as book:
 """
 
 
+@pytest.mark.weekly
 def test_a_second_run_marks_only_what_changed_and_keeps_marks_given_by_hand(lecturer):
     files = {"ann.ipynb": quick(), "bo.ipynb": quick(cube="return 1"), "cy.ipynb": b""}
     week = unpacked(lecturer.folder / "week", files | {"dé.ipynb": b"%PDF"})
@@ -170,6 +174,7 @@ def is_gone(process):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal to a group of processes")
 @pytest.mark.parametrize("killed", [False, True])
+@pytest.mark.weekly
 def test_an_interrupted_run_leaves_nothing_running_and_goes_on(killed, lecturer):
     waiting, go = lecturer.folder / "waiting", lecturer.folder / "go"
     waits = f"import os\nopen({str(waiting)!r}, 'w')\nwhile not os.path.exists({str(go)!r}): pass"
@@ -196,6 +201,7 @@ def test_an_interrupted_run_leaves_nothing_running_and_goes_on(killed, lecturer)
     assert lecturer.points() == {"ann": "7", "bo": "7", "cy": "7"}
 
 
+@pytest.mark.weekly
 def test_a_folder_that_was_sorted_by_hand_loses_nothing(lecturer):
     mine = bytes(quick(cube="return 1"))
     unpacked(lecturer.out, {"submitted/ann/quick/quick.ipynb": mine})
@@ -307,6 +313,7 @@ def test_a_folder_of_version_1_keeps_every_mark_given_by_hand(lecturer):
     assert "Because k&lt;b." in (lecturer.out / "answers.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.weekly
 def test_marks_given_by_hand_stay_with_their_student_when_the_memory_is_lost(lecturer):
     lecturer.mark({"王芳.ipynb": quick()})
     key = lecturer.table()["王芳"]["feedback"].split("/")[1]
@@ -321,6 +328,7 @@ def test_marks_given_by_hand_stay_with_their_student_when_the_memory_is_lost(lec
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="limits the size of files")
+@pytest.mark.weekly
 def test_a_disk_with_no_room_gives_one_clear_error(lecturer):
     import resource
 

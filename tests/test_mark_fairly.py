@@ -90,7 +90,13 @@ def spoilt(work, seed):
     return work.strip() if rng.random() < 0.2 else work
 
 
-@pytest.mark.parametrize("name", problems.SETS)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.weekly] * ("fire" not in name))
+        for name in problems.SETS
+    ],
+)
 def test_harmless_edits_cost_a_right_answer_nothing_and_help_no_wrong_one(name, lecturer):
     files, most = {}, {}
     for seed in SEEDS:
@@ -107,6 +113,7 @@ def test_harmless_edits_cost_a_right_answer_nothing_and_help_no_wrong_one(name, 
         assert points == "15" if "RIGHT" in student else int(points) <= most[student], student
 
 
+@pytest.mark.weekly
 def test_many_harmless_edits_of_a_quick_set(lecturer):
     seeds = range(8 * len(SEEDS))
     files = {f"right{seed}.ipynb": spoilt(quick(), seed) for seed in seeds}
@@ -120,6 +127,7 @@ def changed(work, name, old, new):
     return work.answer(name, work[name]["source"].replace(old, new))
 
 
+@pytest.mark.weekly
 def test_tests_do_not_depend_on_the_students_names(lecturer):
     starred = changed(HandIn(), "crossing_time", "min(arrivals, default=-1)", "min(arrivals or -1)")
     floored = changed(HandIn(), "threshold", "(low + high) // 2", "floor((low + high) / 2)")
@@ -148,6 +156,7 @@ def cube(x):
     return x ** min(int(open(path).read()) for path in paths)"""
 
 
+@pytest.mark.weekly
 def test_each_student_has_their_own_files_and_no_others(lecturer):
     helped = "from helpers import third\ndef cube(x): return third(x)"
     files = {

@@ -26,7 +26,7 @@ def pytest_here(*arguments, check=True):
 def test_the_test_command_collects_every_chapter():
     numbers = [f"{number:02}" for number in range(14)] + ["03b", "03c", "04b", "05b"]
     assert [path.name.split("_")[0] for path in CHAPTERS] == sorted(numbers)
-    listing = pytest_here("--collect-only").stdout
+    listing = pytest_here("--collect-only", "--ignore-glob=*.py").stdout
     assert all(f"notebooks/{path.name}::Cell 0" in listing for path in CHAPTERS)
 
 

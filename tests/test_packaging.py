@@ -48,7 +48,7 @@ assert explorer.forest.all() and "renderStatic" in explorer.to_html()
 
 
 @pytest.mark.install
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.weekly)])
 def test_a_clean_install_outside_the_checkout(source, tmp_path):
     checkout = tmp_path / "checkout"
     skip = shutil.ignore_patterns(".*", "_build", "__pycache__", "dist", "uv.lock")

@@ -124,7 +124,7 @@ def test_every_kernel_gives_the_desktops_result(page, lite):
     "name",
     [
         pytest.param(
-            path.name, marks=[pytest.mark.weekly] + [pytest.mark.browser] * (path.name == HEAVY)
+            path.name, marks=pytest.mark.browser if path.name == HEAVY else pytest.mark.weekly
         )
         for path in CHAPTERS
     ],
@@ -133,16 +133,9 @@ def test_a_chapter_gives_its_stored_outputs(page, lite, name):
     assert_runs_as_stored(Notebook.open(page, lite.url, name), name)
 
 
+@pytest.mark.weekly
 @pytest.mark.parametrize(
-    "path",
-    [
-        pytest.param(
-            path,
-            marks=[pytest.mark.weekly] + [pytest.mark.browser] * ("fire" in path.stem),
-            id=path.stem,
-        )
-        for path in sorted(ROOT.glob("problems/*/*.ipynb"))
-    ],
+    "path", sorted(ROOT.glob("problems/*/*.ipynb")), ids=lambda path: path.stem
 )
 def test_a_problem_set_checks_itself(page, lite, path):
     notebook = Notebook.open(page, lite.url, f"problems/{path.name}")

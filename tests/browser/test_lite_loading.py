@@ -19,6 +19,7 @@ def named(site, pattern):
 
 
 @EACH_TIME
+@pytest.mark.weekly
 def test_a_later_visit_downloads_only_what_changed(page, lite, site, tmp_path):
     def downloads():
         lite.sent.clear()
@@ -88,6 +89,7 @@ def test_a_file_that_the_site_lacks_is_named(page, lite, site):
 
 
 @EACH_TIME
+@pytest.mark.weekly
 def test_what_is_put_off_comes_when_it_is_wanted_or_says_why_not(page, lite, site):
     notebook = Notebook.open(page, lite.url, FIRST)
     lite.dropped |= named(site, "mpmath-*") | named(site, "*-source-*")

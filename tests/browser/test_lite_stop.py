@@ -123,6 +123,7 @@ def test_stop_reaches_only_its_own_notebook_even_while_python_starts(page, lite,
 
 
 @pytest.mark.browser
+@pytest.mark.weekly
 def test_a_flood_of_output_leaves_the_page_usable_and_the_notebook_small(page, lite):
     notebook = Notebook.open(page, lite.url, FIRST)
     before = len(stored(page, FIRST))

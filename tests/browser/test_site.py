@@ -142,6 +142,7 @@ def test_the_root_leads_to_the_front_page(page, sub_path):
     expect(page.locator(".nothot")).to_be_visible()
 
 
+@pytest.mark.weekly
 def test_a_second_build_runs_only_the_chapter_that_changed(site, tmp_path):
     """In a copy of the checkout, which starts from the first build's cache of chapters."""
     checkout, skip = tmp_path / "checkout", shutil.ignore_patterns(".*", "_build", "__pycache__")
