@@ -48,6 +48,19 @@ def test_the_programme_finds_what_trying_everything_finds(seed):
         assert limits[owner] <= most + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_fixed_routes_give_a_limit_on_every_planting_and_are_exact_for_their_own(seed):
+    game, forest = odd_game(seed, (4, 4), 2)
+    land = programme.Land(
+        deviations._links(game), *map(np.ravel, [game.lightning, game.price, forest])
+    )
+    plot = land.plot(np.flatnonzero(game.plot(0)))
+    rest, more = plot.routed(plot.planting)
+    assert rest.utility(plot.planting) + more == pytest.approx(plot.utility(plot.planting))
+    for planting in np.random.default_rng(seed).random((40, 8)) < 0.7:
+        assert rest.utility(planting) + more >= plot.utility(planting) - 1e-12
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_no_search_beats_a_limit_and_both_kinds_of_game_agree(seed):
     game, forest = odd_game(seed, (6, 7), 2)

@@ -10,9 +10,11 @@ if a strike on node j reaches node k:
 
 The owner loses (1 − price[k]) for each empty cell, and mass[j] for each own tree that j reaches.
 If e may be a fraction, the least loss can only fall. That linear programme is quick, and its limit
-is usually met by a real planting. Only if it is not must e be whole.
+is usually met by a real planting. Only if it is not must e be whole. A still quicker limit comes
+first, in which the fires that start on the owner's trees keep to fixed routes: see `Plot.routed`.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Sequence
@@ -20,7 +22,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize, sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, shortest_path
 
 from nothot import _checks
 from nothot._checks import Floats, Forest, Ints
@@ -73,7 +75,12 @@ class Plot(NamedTuple):
 
     @property
     def rows(self) -> int:
-        return 2 * len(self.links) * len(self.mass)
+        return 2 * len(self.links) * len(self.struck)
+
+    @property
+    def struck(self) -> Ints:
+        """The nodes whose strikes matter. To ignore the rest can only raise a limit."""
+        return np.flatnonzero(self.mass * len(self.worth) * len(self.mass) > TOLERANCE / 100)
 
     def utility(self, planting: Forest) -> float:
         trees = np.append(planting, np.ones(len(self.mass) - len(planting), bool))
@@ -87,11 +94,33 @@ class Plot(NamedTuple):
         beside = np.bincount(own[other >= cells], self.mass[other[other >= cells]], cells)
         return math.fsum(np.maximum(self.worth - self.mass[:cells] - beside, 0))
 
+    def routed(self, planting: Forest) -> tuple["Plot", float]:
+        """A plot with far fewer strikes, and what to add to its limit to get one for this plot.
+
+        Give each tree j of `planting` one route to each tree k of its cluster. The fire from j
+        surely reaches k if nothing on that route is felled, so y[j, k] ≥ 1 − Σ e along the route.
+        With that in place of y, these strikes need no rows: they only make a gap cheaper.
+        """
+        cells, nodes, struck = len(planting), len(self.mass), np.flatnonzero(planting)
+        start, end = np.vstack([self.links, self.links[:, ::-1]]).T
+        is_live = np.append(planting, np.ones(nodes - cells, bool))[end]
+        start, end = start[is_live], end[is_live]
+        length = np.where(end < cells, 1, 1e-3)  # Outside clusters cannot be felled, so use them.
+        graph = sparse.coo_matrix((length, (start, end)), (nodes, nodes)).tocsr()
+        distance, before = shortest_path(graph, indices=struck, return_predecessors=True)
+        origin, node = np.nonzero(np.isfinite(distance[:, :cells]))
+        loss, traffic, mass = self.mass[struck[origin]].sum(), np.zeros(nodes), self.mass.copy()
+        while len(node):  # Walk every route backwards.
+            traffic += np.bincount(node, self.mass[struck[origin]], nodes)
+            node = before[origin, node]
+            origin, node = origin[node >= 0], node[node >= 0]
+        mass[struck] = 0
+        rest = self._replace(mass=mass, worth=self.worth - traffic[:cells])
+        return rest, traffic[:cells].sum() - loss
+
     def programme(self) -> tuple[Floats, Any, Floats]:
         """The costs, A and b of: least costs · x, with A x ≥ b. x is e, and then y row by row."""
-        cells, nodes = len(self.worth), len(self.mass)
-        # To ignore strikes that cannot matter makes the loss smaller, so the limit still holds.
-        struck = np.flatnonzero(self.mass * cells * nodes > TOLERANCE / 100)
+        cells, nodes, struck = len(self.worth), len(self.mass), self.struck
         start, end = np.vstack([self.links, self.links[:, ::-1]]).T
         node, each = sparse.identity(nodes, format="csr"), np.ones((len(struck), 1))
         empty = node[:, :cells]
@@ -109,11 +138,16 @@ class Plot(NamedTuple):
 def _solved(plot: Plot, seconds: float, is_whole: bool) -> tuple[float, Forest] | None:
     """A limit on the owner's utility, with a planting to try. None if time ran out before."""
     costs, matrix, floor = plot.programme()
+    if not len(floor):  # No strike matters.
+        return math.fsum(np.maximum(plot.worth, 0)), plot.worth > 0
     if is_whole:
+        # With whole e, the best y is whole too. Saying so for the outside clusters, where most
+        # strikes fall, makes the solver several times faster.
+        is_outside = np.repeat(plot.struck >= len(plot.worth), len(plot.mass))
         found = optimize.milp(
             costs,
             constraints=optimize.LinearConstraint(matrix, floor),
-            integrality=np.arange(len(costs)) < len(plot.worth),
+            integrality=np.append(np.ones(len(plot.worth)), is_outside),
             bounds=optimize.Bounds(0, 1),
             options={"time_limit": seconds, "mip_rel_gap": 0},
         )
@@ -138,9 +172,11 @@ def _with(run: Row, limit: float, planting: Forest) -> Row:
 
 
 def _tightened(run: Row) -> Row:
-    seconds = min(run["end"] - time.time(), 1e9)
-    found = _solved(run["plot"], seconds, run["is_whole"]) if seconds > 0 else None
-    return _with(run, *found) if found else run
+    if (seconds := min(run["end"] - time.time(), 1e9)) <= 0:
+        return run
+    plot, more = run["plot"].routed(run["best"]) if run["is_routed"] else (run["plot"], 0)
+    found = _solved(plot, seconds, run["is_whole"])
+    return _with(run, found[0] + more, found[1]) if found else run
 
 
 def _is_open(run: Row) -> bool:
@@ -175,13 +211,17 @@ def prove(
         now, lone = plot.utility(plot.planting), plot.worth > plot.mass[: len(cells)]
         run = {"plot": plot, "now": now, "best": plot.planting, "most": now, "limit": math.inf}
         runs.append(_with(_with(run, math.inf, found[cells]), plot.ceiling(), lone))
-    for is_whole in False, True:  # Everybody gets the quick limit before anybody the slow one.
+    # Everybody gets a quick limit before anybody gets a slow one.
+    for is_whole, is_routed in itertools.product([False, True], [True, False]):
         todo = [index for index, run in enumerate(runs) if _is_open(run)]
         if todo and time.time() < end:
             rows = [runs[index]["plot"].rows for index in todo]
             # The solver cannot be interrupted, but its process can be ended.
-            backend = "threads" if max(rows) < _QUICK and sum(rows) < _ALL_QUICK else "processes"
-            jobs = [runs[index] | {"end": end, "is_whole": is_whole} for index in todo]
+            share = 0.05 if is_routed and not is_whole else 1  # Routes leave few of the rows.
+            is_quick = share * max(rows) < _QUICK and share * sum(rows) < _ALL_QUICK
+            backend = "threads" if is_quick else "processes"
+            stage = {"end": end, "is_whole": is_whole, "is_routed": is_routed}
+            jobs = [runs[index] | stage for index in todo]
             options = {"backend": backend, "workers": workers, "progress": progress}
             for index, run in zip(
                 todo, run_all(_tightened, jobs, unit="owner", **options), strict=True
