@@ -7,10 +7,12 @@ import networkx as nx
 import numpy as np
 import psutil
 import pytest
+from scipy import sparse
 
 import nothot as nh
 from nothot import deviations
-from nothot._proofs import programme
+from nothot._proofs import programme, smaller
+from nothot._proofs.plots import Land
 from nothot._running.control import Cancelled, Watch
 
 
@@ -33,9 +35,7 @@ def as_network(game, forest):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_programme_finds_what_trying_everything_finds(seed):
     game, forest = odd_game(seed, (4, 5), 2 + seed % 3)
-    land = programme.Land(
-        deviations._links(game), *map(np.ravel, [game.lightning, game.price, forest])
-    )
+    land = Land(deviations._links(game), *map(np.ravel, [game.lightning, game.price, forest]))
     plots = [np.flatnonzero(game.plot(owner)) for owner in range(game.players)]
     gains, limits, _ = programme.prove(land, plots, forest.ravel(), np.inf, 1, False)
     for owner, plot in enumerate(plots):
@@ -49,16 +49,25 @@ def test_the_programme_finds_what_trying_everything_finds(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_fixed_routes_give_a_limit_on_every_planting_and_are_exact_for_their_own(seed):
+def test_the_smaller_programmes_are_limits_and_are_exact_where_they_say(seed):
     game, forest = odd_game(seed, (4, 4), 2)
-    land = programme.Land(
-        deviations._links(game), *map(np.ravel, [game.lightning, game.price, forest])
-    )
+    land = Land(deviations._links(game), *map(np.ravel, [game.lightning, game.price, forest]))
     plot = land.plot(np.flatnonzero(game.plot(0)))
-    rest, more = plot.routed(plot.planting)
-    assert rest.utility(plot.planting) + more == pytest.approx(plot.utility(plot.planting))
-    for planting in np.random.default_rng(seed).random((40, 8)) < 0.7:
-        assert rest.utility(planting) + more >= plot.utility(planting) - 1e-12
+
+    def limit(of, planting):
+        """Of one planting, which more rows hold fixed."""
+        pins = sparse.eye(8, len(of.costs))
+        floor = np.concatenate([of.floor, 1 * ~planting, -1 * ~planting])
+        pinned = of._replace(matrix=sparse.vstack([of.matrix, pins, -pins]), floor=floor)
+        return programme._integer(pinned, 60)[0]
+
+    for planting in [plot.planting, *(np.random.default_rng(seed).random((3, 8)) < 0.7)]:
+        by_routes = limit(smaller.routed(plot, plot.planting), planting) - plot.utility(planting)
+        assert -1e-7 < by_routes < (1e-6 if planting is plot.planting else np.inf)
+        if plot.reaches_out(np.zeros(8, bool)):
+            by_sizes = limit(smaller.sized(plot), planting) - plot.utility(planting)
+            is_exact = plot.reaches_out(planting) and len(plot.mass) <= 8 + 2
+            assert -1e-7 < by_sizes < (1e-6 if is_exact else np.inf)
 
 
 @pytest.mark.parametrize("seed", range(6))
