@@ -1,6 +1,7 @@
 """The course's figures. Each function draws on `ax`, or on a new figure, and returns the axes."""
 
 import math
+import textwrap
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -212,9 +213,9 @@ def curves(
 ) -> Axes:
     """Draw a column of a sweep against `x`: the mean over seeds, in a band of ± 1 s.d.
 
-    There is one curve for each value of the column `by`. With `error="se"` the band is ± 1 standard
-    error of the mean. If `x` holds names, as the column `game` may, each mean is a point with an
-    error bar. Other keywords go to `plot`.
+    There is one curve for each value of the column `by`. With `error="se"`, each mean gets an error
+    bar of ± 1 standard error in place of the band. If `x` holds names, as the column `game` may,
+    each mean is a point with a bar, and no line joins them. Other keywords go to `plot`.
 
     Examples
     --------
@@ -250,15 +251,15 @@ def curves(
         if is_named:
             beside = 0.4 * ((index + 0.5) / len(groups) - 0.5)
             places = [names.index(name) + beside for name in places]
-            (drawn,) = ax.plot(places, mean, **{**look, "linestyle": "", **line})
-            ax.errorbar(places, mean, spread, fmt="none", color=drawn.get_color(), capsize=3)
-            continue
-        (drawn,) = ax.plot(places, mean, **{**look, **line})
-        ax.fill_between(
-            places, mean - spread, mean + spread, color=drawn.get_color(), alpha=0.2, lw=0
-        )
+            look["linestyle"] = ""
+        color = ax.plot(places, mean, **{**look, **line})[0].get_color()
+        if is_named or error == "se":
+            ax.errorbar(places, mean, spread, fmt="none", color=color, capsize=5)
+        else:
+            ax.fill_between(places, mean - spread, mean + spread, color=color, alpha=0.2, lw=0)
     if is_named:
-        ax.set_xticks(range(len(names)), map(str, names))
+        letters = max(48 // len(names), 8)
+        ax.set_xticks(range(len(names)), [textwrap.fill(str(name), letters) for name in names])
         ax.set_xlim(-0.5, len(names) - 0.5)
     elif x == "players":
         ticks = sorted(table[x].unique())
@@ -269,7 +270,7 @@ def curves(
         ax.minorticks_off()
     ax.set(
         xlabel=LABELS.get(x, x),
-        ylabel=LABELS.get(y, y),
+        ylabel=LABELS.get(y, y) + ("\nmean ± standard error" if error == "se" else ""),
     )
     if title is not None:
         ax.set_title(str(title))

@@ -87,6 +87,7 @@ def test_each_row_is_a_solve_and_can_be_drawn():
     table = nh.sweep(games=games, seeds=3, warm_start=[False, True], rounds=2)
     wanted = itertools.product(games, [False, True], range(3))
     assert list(zip(table.game, table.warm_start, table.seed, strict=True)) == list(wanted)
+    assert set(table.rounds) == {2}  # So two sweeps can be joined, and still be told apart.
     for row in table.itertuples():
         result = nh.solve(games[row.game], row.seed, warm_start=row.warm_start, rounds=2)
         assert (nh.forest_of(row) == result.forest).all()
@@ -96,6 +97,8 @@ def test_each_row_is_a_solve_and_can_be_drawn():
     (low, high), cold = ax.collections[0].get_segments()[0][:, 1], table.density[:3]
     assert (high - low) / 2 == pytest.approx(cold.std() / 3**0.5)
     assert [label.get_text() for label in ax.get_xticklabels()] == list(games)
+    ax = nh.plots.curves(table.query("game == 'rows'"), "density", x="warm_start", error="se")
+    assert np.ptp(ax.collections[0].get_segments()[0][:, 1]) == pytest.approx(high - low)
     plt.close("all")
 
 

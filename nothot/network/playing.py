@@ -134,7 +134,9 @@ def solve(
     initial : collection of nodes, optional
         The trees at the start; none by default.
     effort : float
-        Multiplies the length of the search.
+        Multiplies the length of the search. Each step of the search plants at most one tree, and
+        at an effort of 1 a turn has just enough steps to plant a bare territory. So a lower effort
+        needs more rounds.
 
     Examples
     --------

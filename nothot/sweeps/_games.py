@@ -16,6 +16,10 @@ from nothot.equilibrium import solve
 from nothot.game import Game
 
 
+def _label(value: Any) -> Any:
+    return getattr(value, "__name__", repr(value)) if callable(value) else value
+
+
 def variants(solver: dict[str, Any]) -> list[tuple[Row, Row]]:
     """Each combination of the solver's settings, with a label for each that was given as a list."""
     axes = {}
@@ -24,10 +28,7 @@ def variants(solver: dict[str, Any]) -> list[tuple[Row, Row]]:
             axes[name] = list(values.items())
         elif np.iterable(values) and not isinstance(values, str):
             listed = _checks.listed(name, values, limits.MAX_SWEEP_RUNS)
-            names = [
-                getattr(each, "__name__", repr(each)) if callable(each) else each for each in listed
-            ]
-            axes[name] = list(zip(names, listed, strict=True))
+            axes[name] = [(_label(each), each) for each in listed]
         if name in axes and not 0 < len(axes[name]) == len(
             {repr(label) for label, _ in axes[name]}
         ):
@@ -91,11 +92,12 @@ def plan(games: Any, seeds: list[int], solver: Row, is_cached: bool) -> tuple[li
     for (name, game), (label, settings) in itertools.product(games.items(), ways):
         _check(name, game, settings)
         content = fingerprint.of([game, sorted(settings.items())]) if is_cached else None
+        fixed = {setting: _label(value) for setting, value in settings.items()}
         unknown += [name] * (is_cached and not content)
         for seed in seeds:
             key = content and {"content": content, "seed": seed}
             runs.append({"game": game, "seed": seed, "settings": settings, "key": key})
-            labels.append({"game": name, **label})
+            labels.append({"game": name, **fixed, **label})
     cells = sum(run["game"].cells for run in runs)
     _checks.storage("the sweep's forests", cells / 6, "use fewer seeds")
     if unknown:
