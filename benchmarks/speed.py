@@ -29,6 +29,7 @@ from nbclient import NotebookClient
 from scipy import ndimage
 
 import nothot as nh
+from nothot.data.recipes import recipes
 
 Rows = Iterator[tuple[str, str, str]]  # What, measured, target.
 
@@ -129,6 +130,23 @@ def bound() -> Rows:
         yield f"design / bound, {name}", f"{found:.4f} / {limit:.4f}: {shares}", target
 
 
+def proofs() -> Rows:
+    """Proofs of the shipped equilibria at v = 10, and of the four operators', on all cores."""
+    owners = game(128, 256, cost=0)
+    for row in nh.data.equilibria().query("v == 10").itertuples():
+        start, found = time.perf_counter(), nh.regret(owners, nh.forest_of(row), prove=True)
+        taken = f"{time.perf_counter() - start:.0f} s; equilibrium: {found.is_equilibrium}"
+        yield f"proof for 256 owners, v = 10, seed {row.seed}", taken, "60 s"
+    owners = game(128, 64, cost=0)
+    forest = nh.solve(owners, 0, best_response="strong", rounds=25).forest
+    limits = nh.regret(owners, forest, prove=True, time_limit=100, workers=1).limits
+    content = f"{(limits <= 1e-6).sum()} content; no gain above {limits.max():.1f} trees"
+    yield "64 owners, v = 10, after 100 s on one core", content, ""
+    recipe = recipes()["operators"]
+    taken = f"{seconds(partial(recipe.task, recipe.runs[1]), 1):.0f} s"
+    yield "game and proof for the four operators", taken, ""
+
+
 def _whole_grid_toppling(heights: np.ndarray, grains: int) -> None:
     """The sandpile as a notebook would write it."""
     for row, column in np.random.default_rng(0).integers(len(heights), size=(grains, 2)):
@@ -172,6 +190,34 @@ def tails() -> Rows:
         yield f"tail fit, {len(sizes):,} distinct sizes", found, "15 times"
     taken = seconds(partial(nh.tails.bootstrap, blackouts, 200))
     yield "bootstrap, 200 repeats on the blackouts", f"{taken:.1f} s", "10 s"
+
+
+def doubts() -> Rows:
+    """Of 100 samples, how many are doubted with `xmin` at the smallest size, and with no `xmin`."""
+    laws: dict[str, Callable[[np.random.Generator, int], np.ndarray]] = {
+        "power law, τ = 1.5": lambda rng, n: 1 + rng.pareto(0.5, n),
+        "τ = 2.5": lambda rng, n: 1 + rng.pareto(1.5, n),
+        "τ = 3.5": lambda rng, n: 1 + rng.pareto(2.5, n),
+        "τ = 2.5, in steps of 900": lambda rng, n: 900.0 * rng.zipf(2.5, n),
+        "τ = 2.5, in steps of 1,000": lambda rng, n: 1000.0 * rng.zipf(2.5, n),
+        "exponential": lambda rng, n: rng.exponential(1, n),
+        "normal": lambda rng, n: rng.normal(100, 10, n),
+        "uniform": lambda rng, n: rng.uniform(1, 100, n),
+        "lognormal, σ = 1": lambda rng, n: rng.lognormal(0, 1, n),
+        "lognormal, σ = 2": lambda rng, n: rng.lognormal(0, 2, n),
+        "τ = 2.5, with a fifth in a hump at 50": lambda rng, n: np.where(
+            rng.random(n) < 0.2, rng.normal(50, 5, n), 1 + rng.pareto(1.5, n)
+        ),
+    }
+    fit = partial(nh.tails.fit, compare=False, warn=False)
+    for name, draw in laws.items():
+        counts = []
+        for count in 60, 200, 1000, 5000:
+            samples = [draw(np.random.default_rng(seed), count) for seed in range(100)]
+            samples = [sizes for sizes in samples if len(set(sizes)) >= 5]  # Fewer are refused.
+            given = sum(bool(fit(sizes, sizes.min()).doubts) for sizes in samples)
+            counts.append(f"{given} / {sum(bool(fit(sizes).doubts) for sizes in samples)}")
+        yield f"doubts of 60; 200; 1,000; 5,000 sizes: {name}", "; ".join(counts), ""
 
 
 def start_up() -> Rows:
@@ -284,7 +330,9 @@ SECTIONS = {
         scaling,
         searches,
         bound,
+        proofs,
         tails,
+        doubts,
         companions,
         start_up,
         first_minute,

@@ -134,6 +134,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
     again = commands.add_parser("regenerate", help="compute the shipped results again")
     tables = ["paper", "fines", "designs", "theories", "solvers", "random_order"]
+    tables += ["equilibria", "operators"]
     again.add_argument("--table", choices=tables)
     again.add_argument("--to", type=Path, help="a folder to write to, instead of the package")
     again.add_argument("--cache", type=Path, help="a folder of finished runs, to resume from")

@@ -101,8 +101,8 @@ def table(
 ) -> None:
     """Display a whole table in a notebook, with wrapped text and `digits` decimals.
 
-    A `groupby` is shown as mean ± standard deviation, for its numeric columns. If it is of one
-    column by several keys, the last key runs across.
+    A `groupby` is shown as mean ± standard deviation, for its numeric columns, and a group of one
+    row has no ±. If it is of one column by several keys, the last key runs across.
 
     Examples
     --------
@@ -127,7 +127,8 @@ def table(
             raise ValueError(
                 "frame has no numbers to average; pick a column, as in groups['density']"
             )
-        frame = mean.astype(float).map(text) + " ± " + spread.astype(float).map(text)
+        error = (" ± " + spread.astype(float).map(text)).where(spread.notna(), "")
+        frame = mean.astype(float).map(text) + error
         if isinstance(frame, pd.Series) and frame.index.nlevels > 1:
             frame = frame.unstack(fill_value="")
     frame = frame.to_frame() if isinstance(frame, pd.Series) else frame

@@ -11,12 +11,15 @@ from nothot.data import recipes
 
 RECIPES = recipes.recipes()
 KEYS = ["players", "cost", "v", "fine", "seed"]
+#: These take minutes a run, and ties fall differently on other machines. So we prove them again.
+PROVED = "equilibria", "operators"
 
 
 @pytest.mark.parametrize("name", RECIPES)
 def test_a_table_has_every_run_of_its_recipe(name):
-    planned = pd.DataFrame(RECIPES[name].runs)[KEYS]
-    pd.testing.assert_frame_equal(getattr(nh.data, name)()[KEYS], planned, check_dtype=False)
+    planned = pd.DataFrame(RECIPES[name].runs).filter(KEYS)
+    shipped = getattr(nh.data, name)().filter(KEYS)
+    pd.testing.assert_frame_equal(shipped, planned, check_dtype=False)
 
 
 def sample(name):
@@ -26,7 +29,9 @@ def sample(name):
     return [(name, index) for index in table.groupby(kinds).sample(random_state=0).index]
 
 
-@pytest.mark.parametrize(("name", "index"), [case for name in RECIPES for case in sample(name)])
+@pytest.mark.parametrize(
+    ("name", "index"), [case for name in RECIPES if name not in PROVED for case in sample(name)]
+)
 def test_a_shipped_run_is_not_stale(name, index):
     """If this fails after a deliberate change, raise ENGINE_VERSION and `nothot regenerate`."""
     shipped = getattr(nh.data, name)().loc[index].to_dict()
@@ -36,6 +41,40 @@ def test_a_shipped_run_is_not_stale(name, index):
     for name in "solver", "theory":
         assert shipped.pop(name, None) == fresh.pop(name, None)
     assert shipped == pytest.approx(fresh, rel=1e-7, abs=1e-10, nan_ok=True)
+
+
+@pytest.mark.parametrize("index", range(len(RECIPES["equilibria"].runs)))
+def test_a_sample_of_an_equilibriums_owners_is_proved_again(index):
+    row = nh.data.equilibria().loc[index]
+    game, forest = nh.Game(nh.lightning.gaussian(128, row.v), 256), nh.forest_of(row)
+    assert game.welfare(forest) / game.cells == pytest.approx(row.welfare_per_cell)
+    assert (row.converged, row.verified) == (True, True)
+    # Most plots are full, so some are drawn from those that hold a break.
+    rng, with_breaks = np.random.default_rng(index), np.unique(game.owners[~forest])
+    owners = [*rng.choice(256, 4), *rng.choice(with_breaks, 2)]
+    options = {"prove": True, "workers": 1, "effort": 0.01}
+    assert nh.regret(game, forest, players=owners, **options).limits[owners].max() <= 1e-6
+    spoilt = np.where(game.plot(owners[0]), False, forest)
+    assert nh.regret(game, spoilt, players=owners[0], **options).limits[owners[0]] > 1
+
+
+@pytest.mark.parametrize("index", [pytest.param(0, marks=pytest.mark.weekly), 1])
+def test_the_operators_and_the_planners_limit_are_proved_again(index):
+    shipped = nh.data.operators().loc[index].to_dict()
+    fresh = recipes._operators_run(RECIPES["operators"].runs[index])
+    np.testing.assert_array_equal(nh.forest_of(shipped), nh.forest_of(fresh))
+    assert fresh["verified"] == shipped["verified"]
+    assert fresh["regret_limit"] <= shipped["regret_limit"] + 1e-6
+
+
+def test_the_recipe_for_equilibria_goes_on_where_the_search_stops_short():
+    weak = {"best_response": "strong", "effort": 0.001, "rounds": 200}
+    (run,) = nh.sweeps.plan(10, 4, 0, 1, 0, 1, weak)
+    game = nh.sweeps.game_of(run)
+    assert nh.regret(game, nh.solve(game, 0, **weak).forest).is_equilibrium is False
+    row = recipes._equilibrium_run(run)
+    assert row["verified"]
+    assert not nh.regret(game, nh.forest_of(row)).gains.any()
 
 
 def test_the_shipped_tables_stay_small():

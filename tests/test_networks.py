@@ -93,11 +93,6 @@ def test_networkx_is_loaded_only_for_a_game():
     python("import sys, nothot as nh; nh.network, nh.sweep; assert 'networkx' not in sys.modules")
 
 
-def test_the_four_operators_reach_an_equilibrium(chapter):
-    game = nh.network.Game(chapter.germany, chapter.operators)
-    assert nh.network.regret(game, nh.network.solve(game, 0).trees, prove=True).is_equilibrium
-
-
 @pytest.mark.parametrize(
     ("owners", "cost", "low", "high"),
     [

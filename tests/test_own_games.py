@@ -207,3 +207,8 @@ def test_a_map_of_a_network_takes_the_values_of_a_dict():
     assert planted({1: False, 0: True}) == planted([True, False])
     with pytest.raises(ValueError, match="planted must be"):
         planted({0, 1})
+
+
+def test_a_single_run_is_shown_without_a_spread(capsys):
+    nh.show.table(pd.DataFrame({"game": [*"abb"], "x": [1.0, 1, 3]}).groupby("game"), digits=1)
+    assert r"a | 1.0\nb | 2.0 ± 1.4" in capsys.readouterr().out

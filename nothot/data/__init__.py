@@ -105,6 +105,34 @@ def theories() -> pd.DataFrame:
     return _table("theories").copy()
 
 
+def equilibria() -> pd.DataFrame:
+    """Where 256 strong owners came to rest, with free trees, for each of the paper's v.
+
+    `verified` says that `regret(..., prove=True)` proved the forest to be an equilibrium, and no
+    owner can gain more than `regret_limit` trees. The proof's tolerance is a millionth of a tree.
+
+    Examples
+    --------
+    >>> equilibria().groupby("v").size().to_dict()
+    {0.1: 1, 1.0: 1, 10.0: 2, 100.0: 1}
+    """
+    return _table("equilibria").copy()
+
+
+def operators() -> pd.DataFrame:
+    """What is proved about `power_grid` with free trees, for a planner and for the four operators.
+
+    Each forest is that of `nothot.network.solve` with seed 0, as one row of stations. No owner can
+    gain more than `regret_limit` trees, so the planner's row also limits the optimum.
+
+    Examples
+    --------
+    >>> operators().set_index("players")["verified"].to_dict()
+    {1: False, 4: True}
+    """
+    return _table("operators").copy()
+
+
 def _row(table: str, **settings: float) -> pd.DataFrame:
     rows = _table(table)
     for name, value in settings.items():
@@ -167,6 +195,9 @@ def power_grid() -> tuple[pd.DataFrame, pd.DataFrame]:
     >>> stations, corridors = power_grid()
     >>> len(stations), len(corridors)
     (489, 695)
+    >>> import networkx as nx
+    >>> nx.from_pandas_edgelist(corridors, "first", "second").number_of_edges()
+    695
     """
     stations = pd.read_csv(FOLDER / "germany/stations.csv", index_col="station")
     return stations, pd.read_csv(FOLDER / "germany/corridors.csv")

@@ -3,16 +3,21 @@
 import gzip
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from nothot import hot, soc, sweeps
+from nothot import hot, network, soc, sweeps
+from nothot._checks import Forest
 from nothot._output import files, packing
 from nothot._running.parallel import Row, run_all
-from nothot.data import CONCENTRATIONS, COSTS, FINES, PLAYERS, SIZE
-from nothot.deviations import regret
+from nothot.data import CONCENTRATIONS, COSTS, FINES, PLAYERS, SIZE, power_grid
+from nothot.deviations import Regret, regret
+from nothot.equilibrium import solve
+from nothot.game import Game
 
 #: The settings of `solve` behind each name in the table `solvers`.
 SOLVERS: dict[str, dict[str, Any]] = {
@@ -68,11 +73,70 @@ def _theory_run(run: Row) -> Row:
     return {"theory": run["theory"], **sweeps.describe(run, game, forest)}
 
 
+def _examined(game: Game, forest: Forest, seed: int) -> Regret:
+    """Look ever harder for a gain. A proof is wasted on a forest that is about to change."""
+    with_breaks = np.unique(game.owners[~forest])
+    found = regret(game, forest, seed, effort=60, players=with_breaks)
+    limits = np.full(game.players, np.inf)
+    for seconds in 100, 1800:
+        if (found.gains > 1e-6).any() or not len(left := np.flatnonzero(limits > 1e-6)):
+            break
+        found = regret(game, forest, seed, prove=True, players=left, time_limit=seconds, workers=1)
+        limits = np.minimum(limits, found.limits)
+    return replace(found, limits=limits)
+
+
+def _equilibrium_run(run: Row) -> Row:
+    """Let strong owners come to rest, and examine them. If some can gain, let them, and go on.
+
+    The integer programme's choice among ties depends on the machine, and so may the forest.
+    """
+    game, forest = sweeps.game_of(run), None
+    for attempt in range(50):
+        played = solve(game, run["seed"], initial=forest, **run["settings"])
+        found = _examined(game, forest := played.forest, attempt)
+        if not (found.gains.any() and played.converged):
+            break
+        for owner in np.flatnonzero(found.gains).tolist():
+            moved = np.where(game.plot(owner), found.plantings, forest)
+            if game.utilities(moved)[owner] > game.utilities(forest)[owner]:
+                forest = moved
+    verdict = {"verified": bool(found.is_equilibrium), "regret_limit": found.limits.max()}
+    return sweeps.describe(run, game, found.forest, converged=played.converged, **verdict)
+
+
+def _operators_run(run: Row) -> Row:
+    """The planner's proof does not end, but its linear programme gives a limit within the time."""
+    import networkx as nx
+
+    stations, corridors = power_grid()
+    graph = nx.empty_graph(len(stations))
+    graph.add_edges_from(corridors[["first", "second"]].to_numpy().tolist())
+    territories = [list(rows.index) for _, rows in stations.groupby("operator")]
+    game = network.Game(graph, territories if run["players"] > 1 else [list(graph)])
+    result = network.solve(game, run["seed"])
+    found = network.regret(game, result.trees, prove=True, time_limit=900)
+    return {
+        **run,
+        "welfare_per_cell": result.welfare / game.cells,
+        "verified": bool(found.is_equilibrium),
+        "regret_limit": found.limits.max(),
+        "forest": packing.pack(np.isin([list(graph)], list(result.trees))),
+    }
+
+
 def recipes() -> dict[str, Recipe]:
     """The recipe of each table, by name."""
     solver_runs = [run for name in SOLVERS for run in _comparison(name, PLAYERS, "fixed")]
     random_runs = _comparison("paper", PLAYERS, "random")
     random_runs += _comparison("strong", (1, *PLAYERS[4:]), "random")
+    until_rest = {"best_response": "strong", "rounds": 200}
+    seeds = {0.1: 1, 1: 1, 10: 2, 100: 1}  # For each v. A run can take a quarter of an hour.
+    rest_runs = [
+        run
+        for v, count in seeds.items()
+        for run in sweeps.plan(SIZE, 256, 0, v, 0, count, until_rest)
+    ]
     return {
         "paper": Recipe(
             sweeps.solve_run, sweeps.plan(SIZE, PLAYERS, COSTS, CONCENTRATIONS, 0, 10, {})
@@ -91,6 +155,8 @@ def recipes() -> dict[str, Recipe]:
         ),
         "solvers": Recipe(_solver_run, solver_runs),
         "random_order": Recipe(_named_run, random_runs),
+        "equilibria": Recipe(_equilibrium_run, rest_runs),
+        "operators": Recipe(_operators_run, [{"players": m, "seed": 0} for m in (1, 4)]),
     }
 
 
