@@ -53,7 +53,7 @@ def test_a_heavy_chapter_has_a_meeting_to_itself(plan):
     limit = int(re.search(r"more than\s+([\d,]+)\s+words", GUIDE)[1].replace(",", ""))
     meetings = [chapters(meeting) for week in plan for meeting in week[1:3]]
     heavy = {each for meeting in meetings for each in meeting if words(each) > limit}
-    assert {"09", "10"} <= heavy  # The guide names these two.
+    assert {"09", "10", "11"} <= heavy  # The guide names these.
     assert [meeting for meeting in meetings if len(meeting) > 1 and heavy & set(meeting)] == []
 
 
