@@ -75,11 +75,11 @@ class SizeDistribution:
 
     @property
     def tail(self) -> Floats:
-        """Pr{X ≥ x} for each x in `sizes`."""
+        """For each size in `sizes`, the chance of a fire at least that large."""
         return np.cumsum(self.probabilities[::-1])[::-1]
 
     def quantile(self, q: float) -> Any:
-        """Return the smallest size x with Pr{X ≤ x} ≥ q, as an int or a float like `sizes`."""
+        """Return the smallest size s with Pr{S ≤ s} ≥ q, as an int or a float like `sizes`."""
         q = _checks.number("q", q, 0, 1, example=0.9)
         beyond = np.append(self.tail[1:], 0)  # Summed from the top, so that q = 1 is exact.
         return self.sizes[np.argmax(beyond <= (1 - q) * (1 + 1e-9))].item()

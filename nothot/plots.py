@@ -32,10 +32,11 @@ LABELS = {
     "correlation": "break correlation $C$",
     "centroid": "centroid of breaks (cells)",
     "q90": "90th percentile fire (trees)",
-    "moved_welfare_per_cell": "$W/N$, lightning moved",
+    "moved_welfare_per_cell": "welfare per cell,\nlightning moved",
     "fragility": "fragility (per cell)",
 }
 _SYMBOLS = {"players": "$m$", "cost": "$c$", "v": "$v$", "fine": "$f$"}
+_FIRE_SIZE = "fire size $s$ (trees)"
 _MARKERS = "osD^vP*X"
 _INCHES_A_LABEL = 0.5
 
@@ -141,9 +142,9 @@ def _distribution(fires: fire.SizeDistribution | ArrayLike) -> fire.SizeDistribu
 
 
 def tail(fires: fire.SizeDistribution | ArrayLike, ax: Axes | None = None, **line: Any) -> Axes:
-    """Draw Pr{X ≥ x} on log-log axes, from an exact distribution or a sample of fire sizes.
+    """Draw the chance of a fire of s trees or more, on log-log axes.
 
-    Other keywords go to `plot`.
+    `fires` is an exact distribution or a sample of fire sizes. Other keywords go to `plot`.
 
     Examples
     --------
@@ -155,7 +156,7 @@ def tail(fires: fire.SizeDistribution | ArrayLike, ax: Axes | None = None, **lin
     ax = _axes(ax)
     alone = {"marker": "o"} if burns.sum() == 1 else {}
     ax.plot(fires.sizes[burns], fires.tail[burns], **{"drawstyle": "steps-pre", **alone, **line})
-    ax.set(xscale="log", yscale="log", xlabel="fire size $x$ (trees)", ylabel=r"$\Pr\{X \geq x\}$")
+    ax.set(xscale="log", yscale="log", xlabel=_FIRE_SIZE, ylabel="chance of $s$ or more")
     return ax
 
 
@@ -196,7 +197,7 @@ def density(
     ax = _axes(ax)
     look = {"marker": "o", "markersize": 4, "linestyle": "", **line}
     ax.plot(middle * unit, chances / (high - low) / unit, **look)
-    ax.set(xscale="log", yscale="log", xlabel="fire size $x$ (trees)", ylabel="chance of size $x$")
+    ax.set(xscale="log", yscale="log", xlabel=_FIRE_SIZE, ylabel="chance of size $s$")
     return ax
 
 

@@ -35,7 +35,7 @@ def key_numbers(game: Game, forest: Forest) -> dict[str, float | str]:
 
 
 def tail(fires: SizeDistribution, label: str = "", color: str = "") -> Series:
-    """Pr{X ≥ x}, from x = 1."""
+    """The chance of a fire of s trees or more, from s = 1."""
     burns = fires.sizes > 0
     sizes, chances = fires.sizes[burns], fires.tail[burns]
     x, y = ([1, *sizes], [chances[0], *chances]) if burns.any() else ([], [])
@@ -44,5 +44,5 @@ def tail(fires: SizeDistribution, label: str = "", color: str = "") -> Series:
 
 def tail_chart(series: Sequence[Series], cells: int) -> Chart:
     """Fire sizes on fixed log-log axes."""
-    labels = "fire size x (trees)", "chance of a fire of x or more"
+    labels = "fire size s (trees)", "chance of a fire of s or more"
     return Chart(series, *labels, "Fire sizes", log="xy", xlim=(1, 1.5 * cells), ylim=(1e-4, 1.5))

@@ -26,7 +26,7 @@ def as_text(summary: dict[str, str], doubts: dict[str, str]) -> str:
 
 @dataclass(frozen=True, repr=False)
 class TailFit:
-    """A power law Pr{X = x} ∝ x^(−exponent), fitted to the fires from `xmin` to `xmax`.
+    """A power law Pr{S = s} ∝ s^(−exponent), fitted to the fires from `xmin` to `xmax`.
 
     Attributes
     ----------
