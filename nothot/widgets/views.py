@@ -59,6 +59,10 @@ class ForestMap(Panel):
         Cells to draw in orange, which `marked` names in the legend.
     captions : list of str, optional
         One for each frame of an animation.
+    rings : bool
+        Draws each mark as a ring, so that you can see whether its cell has a tree.
+    small : bool
+        Lets three maps stand side by side on a phone. It suits grids of a few cells.
 
     Examples
     --------
@@ -76,6 +80,8 @@ class ForestMap(Panel):
         marks: ArrayLike | None = None,
         marked: str = "marked",
         captions: Sequence[str] | None = None,
+        rings: bool = False,
+        small: bool = False,
     ) -> None:
         forests = self._frames("forest", forest, None)
         self.forest = forests[-1]
@@ -102,6 +108,8 @@ class ForestMap(Panel):
             "shape": shape,
             "frames": frames,
             "marked": None if marks is None else str(marked),
+            "rings": _checks.flag("rings", rings),
+            "small": _checks.flag("small", small),
             "borders": _edges(plots) if 0 < plots.max() < palette.MOST_BORDERS else None,
             "zone": None if lightning is None else strike_zone(lightning, shape),
         }

@@ -154,6 +154,25 @@ def test_the_canvas_shows_each_cell_of_a_forest(show):
     np.testing.assert_allclose(seen, colours[forest.astype(int) + marks], atol=2)
 
 
+def test_a_ring_marks_a_cell_and_leaves_its_middle_to_be_seen(show):
+    forest, marks = np.array([[1, 0, 1], [0, 1, 0]]), np.array([[1, 1, 0], [0, 0, 0]])
+    widget = show(showing(ForestMap(forest, marks=marks, rings=True)))
+    colours = np.array([rgb(palette.EMPTY), rgb(palette.TREE)])
+    np.testing.assert_allclose(cell_colours(widget, forest.shape), colours[forest], atol=2)
+    pixels = np.array(opened(widget.locator("canvas").screenshot()))
+    places = np.argwhere((pixels == rgb(palette.FIRE)).all(axis=2))
+    ringed = np.unique(places * forest.shape // pixels.shape[:2], axis=0)
+    np.testing.assert_array_equal(ringed, np.argwhere(marks))
+
+
+@pytest.mark.parametrize(("small", "rows"), [(True, 1), (False, 3)])
+def test_three_small_maps_share_a_row_on_a_phone(show, page, small, rows):
+    page.set_viewport_size({"width": 343, "height": 800})
+    view = View([ForestMap(np.eye(6), small=small)] * 3)
+    widget = show(Explorer("Test", [Slider("n", "n", [0])], lambda n: n, lambda *_: view))
+    assert len({canvas.bounding_box()["y"] for canvas in widget.locator("canvas").all()}) == rows
+
+
 def test_a_heat_map_is_bright_where_it_is_high(show):
     values = np.random.default_rng(0).permutation(12).reshape(3, 4)
     seen = cell_colours(show(showing(HeatMap(values))), values.shape)

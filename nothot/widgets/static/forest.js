@@ -49,7 +49,8 @@ function forestPanel(data) {
     const marks = frame.marks ? unpackBits(frame.marks, grid.count) : [];
     trees = unpackBits(frame.trees, grid.count);
     caption.textContent = frame.captions ?? "Click a tree to strike it.";
-    grid.paint((cell) => (marks[cell] ? FIRE : trees[cell] ? TREE : EMPTY));
+    if (data.rings) grid.ringed = marks;
+    grid.paint((cell) => (marks[cell] && !data.rings ? FIRE : trees[cell] ? TREE : EMPTY));
   }
 
   function strike(at) {
@@ -82,12 +83,13 @@ function forestPanel(data) {
   const key = legend([
     ["tree", COLORS.tree],
     ["empty", COLORS.empty],
-    data.marked && [data.marked, COLORS.fire],
+    data.marked && [data.marked, COLORS.fire, data.rings ? "ring" : "box"],
     data.borders && ["plot border", COLORS.border, "line"],
     data.zone && ZONE_KEY,
   ]);
   const node = panel(data.title, grid.canvas, controls?.node, caption, grid.rows > 1 && key);
   node.classList.toggle("nothot-wide", grid.columns > 3 * grid.rows);
+  node.classList.toggle("nothot-small", data.small);
   return node;
 }
 

@@ -44,6 +44,7 @@ class Grid {
     });
     this.cells = html("canvas", { width: this.columns, height: this.rows });
     this.outlines = [];
+    this.ringed = []; // For each cell, whether to draw a ring in it.
     this.cursor = [this.rows >> 1, this.columns >> 1];
   }
 
@@ -79,11 +80,24 @@ class Grid {
       Object.assign(pen, { strokeStyle: color, lineWidth: width, lineCap: "square" });
       pen.stroke(path);
     }
+    this.ringed.forEach((isRinged, cell) => isRinged && this.ring(pen, cell));
     if (!this.showsCursor) return;
     const [x, y] = [this.cursor[1] * this.cellWidth, this.cursor[0] * this.cellHeight];
     for (const [color, width] of [["#000", 7], ["#fff", 3]]) {
       Object.assign(pen, { strokeStyle: color, lineWidth: width });
       pen.strokeRect(x - 3, y - 3, this.cellWidth + 6, this.cellHeight + 6);
+    }
+  }
+
+  // Orange with a black edge, so that it shows on a cell of any colour.
+  ring(pen, cell) {
+    const x = ((cell % this.columns) + 0.5) * this.cellWidth;
+    const y = (Math.floor(cell / this.columns) + 0.5) * this.cellHeight;
+    pen.beginPath();
+    pen.arc(x, y, 0.3 * this.cellWidth, 0, 2 * Math.PI);
+    for (const [color, share] of [["#000", 0.17], [COLORS.fire, 0.11]]) {
+      Object.assign(pen, { strokeStyle: color, lineWidth: share * this.cellWidth });
+      pen.stroke();
     }
   }
 
