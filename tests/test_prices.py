@@ -4,6 +4,7 @@ import itertools
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from processes import ROOT
 
@@ -14,9 +15,10 @@ import nothot as nh
 def listed():
     """A game's prices of stability and anarchy, by the chapter's own code."""
     cells = nbformat.read(ROOT / "notebooks/07_welfare.ipynb", 4).cells
-    (source,) = [cell.source for cell in cells if "def worth_in_every_forest" in cell.source]
-    names = {"np": np, "nh": nh}
-    exec(source, names)
+    names = {"np": np, "pd": pd, "nh": nh}
+    for function in "worth_in_every_forest", "prices":
+        (source,) = [cell.source for cell in cells if f"def {function}(" in cell.source]
+        exec(source, names)
     worth, prices = names["worth_in_every_forest"], names["prices"]
     return lambda game: prices(worth(game.lightning, game.cost), game.owners)
 
@@ -36,6 +38,12 @@ def every_forest(game):
 )
 def test_the_line_of_twelve(listed, cost, stability, anarchy):
     assert listed(nh.Game(np.ones((1, 12)), 12, cost)) == pytest.approx((stability, anarchy))
+
+
+def test_the_line_of_sixteen_agrees_with_dynamic_programming(listed):
+    known = nh.line.exact(16, cost=0)
+    expected = known.price_of_stability, known.price_of_anarchy
+    assert listed(nh.Game(np.ones((1, 16)), 16)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("players", [1, 2, 3, 5])
