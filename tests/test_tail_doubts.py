@@ -158,6 +158,16 @@ def test_true_laws_are_seldom_doubted_and_plainly_wrong_ones_mostly(count, xmin)
     assert doubted(lambda r, n: r.uniform(1, 100, n), count, xmin) >= 28
 
 
+@pytest.mark.parametrize("count", [60, 200, 1000])
+@pytest.mark.parametrize("xmin", [1, None])
+def test_a_steep_true_law_is_not_doubted_for_its_short_tail(count, xmin):
+    assert doubted(lambda r, n: 1 + r.pareto(2.5, n), count, xmin) == 0
+
+
+def test_a_steep_end_that_the_user_picked_is_called_short():
+    assert list(fit(rng(0).normal(50, 5, 3000), 60, warn=False).doubts) == ["short tail"]
+
+
 def test_of_the_published_data_only_the_quakes_are_doubted():
     for name in powerlaw.data.TEST_DATASETS:
         found = fit(powerlaw.load_test_dataset(name), compare=False, warn=False)

@@ -92,16 +92,19 @@ def test_the_search_finds_the_least_two_sided_distance_among_ties(xmax):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_search_skips_no_better_start(seed):
-    sizes = np.sort(rng(seed).lognormal(0, 2, 700))
+@pytest.mark.parametrize("count", [700, 4000])  # The second is searched coarsely first.
+@pytest.mark.parametrize("law", ["lognormal", "pareto"])
+def test_the_search_skips_no_better_start(seed, count, law):
+    r = rng(seed)
+    sizes = np.sort(r.lognormal(0, 2, count) if law == "lognormal" else 1 + r.pareto(1.5, count))
 
     def distance(tail):
         law = 1 - (tail[0] / tail) ** (1 / np.log(tail / tail[0]).mean())
         steps = np.arange(len(tail) + 1) / len(tail)
         return max((law - steps[:-1]).max(), (steps[1:] - law).max())
 
-    distances = [distance(sizes[first:]) for first in range(651)]
-    found = fit(sizes, compare=False)
+    distances = [distance(sizes[first:]) for first in range(count - 49)]
+    found = fit(sizes, compare=False, warn=False)
     assert (found.xmin, found.distance) == (
         sizes[np.argmin(distances)],
         pytest.approx(min(distances)),

@@ -17,6 +17,7 @@ from nothot.tails._law import Law, likeliest, log_ratio
 #: What a tail must hold to be worth fitting.
 FEWEST_FIRES, FEWEST_SIZES = 50, 5
 _BLOCK = 2**16  # Numbers worked on at a time.
+_CUTS = 32  # Each finer look takes this many times as many sizes, or starts.
 
 
 class Best(NamedTuple):
@@ -44,6 +45,25 @@ class _Tally:
         before = np.abs(self.reaching[at] / self.reaching[firsts] - at_least)
         return np.maximum(before, np.abs(self.reaching[at + 1] / self.reaching[firsts] - above))
 
+    def largest_gap(self, law: Law, first: Ints) -> tuple[float, int]:
+        """One law's misfit, and the place of the size at which it is reached.
+
+        The data's curve and the law's both fall. So between two sizes, their gap is at most the
+        height of one at the first size less the height of the other at the second. Only a stretch
+        where that beats the largest gap so far is cut up and looked at more closely.
+        """
+        checkpoint()
+        lows, highs, found = np.array([first]), np.array([len(self.sizes) - 1]), (0.0, int(first))
+        while len(lows):
+            at = lows[:, None] + (highs - lows)[:, None] * np.arange(_CUTS + 1) // _CUTS
+            gaps = self.gaps(law, first, at)
+            found = max(found, (float(gaps.max()), int(at.flat[gaps.argmax()])))
+            data, fitted = self.reaching[at] / self.reaching[first], law.shares(self.sizes[at])[0]
+            most = np.maximum(data[:, :-1] - fitted[:, 1:], fitted[:, :-1] - data[:, 1:])
+            is_open = (most > found[0] - 1e-12) & (np.diff(at) > 1)
+            lows, highs = at[:, :-1][is_open], at[:, 1:][is_open]
+        return found
+
 
 def _some(laws: Law, chosen: slice | Ints | int) -> Law:
     return laws._replace(exponent=laws.exponent[chosen], start=laws.start[chosen])
@@ -55,33 +75,40 @@ def _blocks(start: int, stop: int) -> Iterator[Ints]:
         yield np.arange(low, min(low + _BLOCK, stop))
 
 
-def _closest(tally: _Tally, laws: Law, firsts: Ints) -> Best:
-    """The exact best of the laws, without measuring most of them.
+def _closest(tally: _Tally, laws: Law, firsts: Ints) -> tuple[float, int, Ints]:
+    """The least misfit, the law that has it, and for each law a size at which it fits badly.
 
-    Laws with nearby starts miss the data at the same sizes. So measure the most hopeful law, and
-    try all the others at the size where it is worst. A law that is worse there than the best so
-    far is out.
+    Laws with nearby starts miss the data at the same sizes. So settle a sparse choice of the laws
+    first, and try each of the others where its neighbour failed. A law that is worse there than
+    the best so far is out. Then measure the most hopeful law that is left, try the rest at the
+    size where that one is worst, and so on.
     """
-    left, bounds, best = np.arange(len(firsts)), np.zeros(len(firsts)), (math.inf, 0)
-    while len(left) * (len(tally.sizes) - firsts[left[0]]) > _BLOCK // 8:
-        place = int(bounds.argmin())
-        chosen, peaks = int(left[place]), []
-        for at in _blocks(firsts[chosen], len(tally.sizes)):
-            gaps = tally.gaps(_some(laws, chosen), firsts[chosen], at)
-            peaks.append((float(gaps.max()), int(at[gaps.argmax()])))
-        distance, worst = max(peaks)
-        best, bounds[place] = min(best, (distance, chosen)), np.inf
-        for places in _blocks(0, int(np.searchsorted(firsts[left], worst, "right"))):
-            gaps = tally.gaps(_some(laws, left[places]), firsts[left[places]], worst)
-            bounds[places] = np.maximum(bounds[places], gaps)
-        is_hopeful = bounds <= best[0] + 1e-12
-        left, bounds = left[is_hopeful], bounds[is_hopeful]
-        if not len(left):
-            return Best(best[0], _some(laws, best[1]))
-    at = np.maximum(np.arange(firsts[left[0]], len(tally.sizes)), firsts[left, None])
-    distances = tally.gaps(_some(laws, left[:, None]), firsts[left, None], at).max(axis=1)
-    best = min(best, (float(distances.min()), int(left[distances.argmin()])))
-    return Best(best[0], _some(laws, best[1]))
+    left, best, bad = np.arange(len(firsts)), (math.inf, 0), firsts.copy()
+    bounds = np.zeros(len(firsts))
+
+    def try_at(some: Ints, at: Ints) -> None:
+        for block in _blocks(0, len(some)):
+            tried, there = some[block], np.maximum(at[block], firsts[some[block]])
+            gaps = tally.gaps(_some(laws, tried), firsts[tried], there)
+            is_worse = gaps > bounds[tried]
+            bounds[tried[is_worse]], bad[tried[is_worse]] = gaps[is_worse], there[is_worse]
+
+    if len(firsts) > _CUTS**2:
+        distance, chosen, at = _closest(tally, _some(laws, np.s_[::_CUTS]), firsts[::_CUTS])
+        best = distance, chosen * _CUTS
+        try_at(left, at[left // _CUTS])
+    while len(left := left[bounds[left] <= best[0] + 1e-12]):
+        if len(left) * (len(tally.sizes) - firsts[left[0]]) <= _BLOCK // 8:  # Measure them all.
+            at = np.maximum(np.arange(firsts[left[0]], len(tally.sizes)), firsts[left, None])
+            gaps = tally.gaps(_some(laws, left[:, None]), firsts[left, None], at)
+            bad[left], distances = at[np.arange(len(left)), gaps.argmax(axis=1)], gaps.max(axis=1)
+            return *min(best, (float(distances.min()), int(left[distances.argmin()]))), bad
+        chosen = int(left[bounds[left].argmin()])
+        distance, bad[chosen] = tally.largest_gap(_some(laws, chosen), firsts[chosen])
+        best, bounds[chosen] = min(best, (distance, chosen)), np.inf
+        before = left[firsts[left] <= bad[chosen]]
+        try_at(before, np.full(len(before), bad[chosen]))
+    return *best, bad
 
 
 def best_fit(fires: Floats, xmin: float | None, xmax: float) -> Best:
@@ -103,5 +130,7 @@ def best_fit(fires: Floats, xmin: float | None, xmax: float) -> Best:
             if xmin is not None:
                 starts = np.array([math.ceil(xmin) if discrete else xmin], float)
             mean_logs = tally.mean_logs[chosen] + log_ratio(tally.sizes[chosen], starts)
-            found.append(_closest(tally, likeliest(mean_logs, starts, stop, discrete), chosen))
+            laws = likeliest(mean_logs, starts, stop, discrete)
+            distance, place, _ = _closest(tally, laws, chosen)
+            found.append(Best(distance, _some(laws, place)))
     return min(found, key=lambda best: best.distance)

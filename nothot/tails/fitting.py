@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from nothot import _checks
 from nothot.tails import _rivals
 from nothot.tails._reading import Reading, read
+from nothot.tails._search import best_fit
 
 _SIGNIFICANT = 0.05
 #: A misfit is poor if it is above the first, and above the second over √(fires in the tail).
@@ -111,6 +112,17 @@ def checked_window(
     return found.fires * found.unit, xmin, math.inf if xmax is None else xmax
 
 
+def _is_short(found: Reading, decades: float) -> bool:
+    """Whether the tail is short, and not just by the bad luck of a sample from a true law."""
+    law, count, fires = found.law, len(found.tail), found.fires
+    if law.stop == math.inf and max(decades, math.log10(count) / (law.exponent - 1)) < 0.5:
+        return True  # The fitted law is so steep that its own samples would be as short.
+    if decades >= 1 or count >= 0.75 * len(fires):
+        return False
+    # The search left many sizes out. That is evidence only if no power law fits them all.
+    return best_fit(fires, fires.min(), law.stop).distance > _BEYOND_CHANCE / math.sqrt(len(fires))
+
+
 def _misgivings(found: Reading, decades: float) -> dict[str, str]:
     """Doubts about the law. `book/model.md` says how often they are raised."""
     doubts, count = {}, len(found.tail)
@@ -120,8 +132,7 @@ def _misgivings(found: Reading, decades: float) -> dict[str, str]:
             "tail. They follow another law, or were rounded, or need another xmin or xmax. "
             "Look at them with nh.plots.tail."
         )
-    is_picked = count < 0.75 * len(found.fires)  # The search for a start left much out.
-    if (is_picked and decades < 1) or (found.law.stop == math.inf and decades < 0.5):
+    if _is_short(found, decades):
         doubts["short tail"] = (
             "The tail spans less than a factor of ten, and almost any law looks like a power law "
             "over so little. Look at the sizes with nh.plots.tail."
