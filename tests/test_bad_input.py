@@ -56,6 +56,7 @@ SPECIAL = {
     nh.plots.curves: {"y": "density"},
     widgets.Series: {"x": [1], "y": [2]},
     widgets.NetworkMap: {"places": P[:, :2], "links": [(0, 3)], "planted": FOREST[0]},
+    widgets.Owner: {"game": nh.Game(P, 4)},
     widgets.Slider: {"values": [1, 2]},
     widgets.Choice: {"values": [1, 2]},
     nh.Settings: {"rounds": 1, "steps": 1},
@@ -122,7 +123,7 @@ SENSIBLE = {
 }
 # Any value is shown as its text.
 CAPTIONS = {"title", "label", "xlabel", "ylabel", "marked", "note", "color"}
-STRICT_CAPTIONS = {"Explorer", "Forester", "Sandbox", "Slider", "Choice"}
+STRICT_CAPTIONS = {"Explorer", "Forester", "Owner", "Sandbox", "Slider", "Choice"}
 MODULES = (
     "sandpile grid lightning fire measures line percolation soc hot tails data claims plots show"
 )

@@ -1,8 +1,9 @@
-"""Explorers, forester and sandbox: live in JupyterLab, and self-contained HTML on the site."""
+"""Explorers and games: live in JupyterLab, and self-contained HTML on the site."""
 
 from nothot.widgets.controls import Choice, Slider
 from nothot.widgets.explorer import Explorer
 from nothot.widgets.forester import Forester
+from nothot.widgets.owner import Owner
 from nothot.widgets.sandbox import Sandbox
 from nothot.widgets.views import Chart, ForestMap, HeatMap, NetworkMap, Series, View
 
@@ -14,6 +15,7 @@ __all__ = [
     "Forester",
     "HeatMap",
     "NetworkMap",
+    "Owner",
     "Sandbox",
     "Series",
     "Slider",

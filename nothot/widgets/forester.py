@@ -1,7 +1,5 @@
 """Be the forester: draw fire breaks by hand, and compare with the optimiser."""
 
-import base64
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +8,7 @@ from nothot._checks import Forest
 from nothot._output.cards import Card
 from nothot.game import Game
 from nothot.widgets.frontend import Canvas
-from nothot.widgets.views import Json, encode, strike_zone
+from nothot.widgets.views import Json, decode, encode, strike_zone
 
 _LONGEST_SIDE = 256  # Beyond this a cell is about one pixel.
 
@@ -69,8 +67,7 @@ class Forester(Canvas):
     @property
     def forest(self) -> Forest:
         """The forest as it is drawn. Assign to it to draw from code."""
-        bits = np.frombuffer(base64.b64decode(self._content), np.uint8)
-        return np.unpackbits(bits, count=self.game.cells).astype(bool).reshape(self.game.shape)
+        return decode(self._content, self.game.shape)
 
     @forest.setter
     def forest(self, forest: ArrayLike) -> None:

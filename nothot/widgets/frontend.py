@@ -18,7 +18,8 @@ from nothot import palette
 from nothot._output.cards import Card, card_html
 
 _STATIC = Path(__file__).with_name("static")
-_PARTS = ("dom", "grid", "forest", "chart", "network", "explorer", "forester", "sandbox", "site")
+_PANELS = "dom", "grid", "forest", "chart", "network"
+_PARTS = *_PANELS, "explorer", "forester", "sandbox", "owner", "site"
 
 
 @functools.cache

@@ -21,7 +21,13 @@ def encode(array: np.ndarray) -> str:
     return base64.b64encode(packed.tobytes()).decode()
 
 
-def _edges(regions: np.ndarray) -> Json:
+def decode(text: str, shape: Shape) -> Forest:
+    """The forest that `encode` turned into this text."""
+    bits = np.frombuffer(base64.b64decode(text), np.uint8)
+    return np.unpackbits(bits, count=shape[0] * shape[1]).astype(bool).reshape(shape)
+
+
+def edges(regions: np.ndarray) -> Json:
     """The cells whose right, and whose lower, neighbour is in another region."""
     right = np.diff(regions, axis=1, append=regions[:, -1:]) != 0
     below = np.diff(regions, axis=0, append=regions[-1:]) != 0
@@ -33,7 +39,7 @@ def strike_zone(lightning: ArrayLike, shape: Shape) -> Json | None:
     p = _checks.lightning(lightning, shape)
     falling = np.sort(p, axis=None)[::-1]
     inside = p >= falling[np.searchsorted(np.cumsum(falling), 0.5)]
-    return None if inside.all() else _edges(inside)
+    return None if inside.all() else edges(inside)
 
 
 class Panel:
@@ -110,7 +116,7 @@ class ForestMap(Panel):
             "marked": None if marks is None else str(marked),
             "rings": _checks.flag("rings", rings),
             "small": _checks.flag("small", small),
-            "borders": _edges(plots) if 0 < plots.max() < palette.MOST_BORDERS else None,
+            "borders": edges(plots) if 0 < plots.max() < palette.MOST_BORDERS else None,
             "zone": None if lightning is None else strike_zone(lightning, shape),
         }
 

@@ -82,6 +82,20 @@ def page(browser):
     context.close()
 
 
+@pytest.fixture
+def show(page, tmp_path):
+    """Puts a widget's static form on the page, alone."""
+
+    def show(widget):
+        (tmp_path / "page.html").write_text(widget.to_html(), encoding="utf-8")
+        page.goto((tmp_path / "page.html").as_uri())
+        page.wait_for_selector(".nothot")
+        return page.locator(".nothot")
+
+    yield show
+    assert page.problems == []
+
+
 @pytest.fixture(scope="package")
 def site(browser, tmp_path_factory):
     if built := os.environ.get("NOTHOT_BUILT_SITE"):

@@ -26,18 +26,6 @@ from nothot.widgets import (
 pytestmark = pytest.mark.browser
 
 
-@pytest.fixture
-def show(page, tmp_path):
-    def show(widget):
-        (tmp_path / "page.html").write_text(widget.to_html(), encoding="utf-8")
-        page.goto((tmp_path / "page.html").as_uri())
-        page.wait_for_selector(".nothot")
-        return page.locator(".nothot")
-
-    yield show
-    assert page.problems == []
-
-
 def assert_scores(widget, game, forest):
     scores = widget.locator(".nothot-numbers").evaluate("node => ({...node.dataset})")
     expected = {

@@ -143,14 +143,35 @@ def test_shift_enter_a_second_run_and_a_restart(page, lab):
     expect(widget.locator(".nothot-panel").first).to_have_css("opacity", "0.4")
 
 
-def test_the_sandbox_reaches_python(page, lab):
+def run_through(page, url, text):
+    """Open a chapter, and run it as far as the first cell with this text."""
     page.set_viewport_size({"width": 1280, "height": 9000})
-    page.goto(lab.format("04b_sandpile.ipynb"))
+    page.goto(url)
     page.wait_for_function(f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
     cells = page.evaluate(f"{PANEL}.content.model.toJSON().cells")
-    after = ["sandbox = " in "".join(cell["source"]) for cell in cells].index(True) + 1
+    after = [text in "".join(cell["source"]) for cell in cells].index(True) + 1
     page.evaluate(f"({PANEL}).content.activeCellIndex = {after}")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-above')")
+
+
+def test_an_owners_moves_reach_python(page, lab):
+    run_through(page, lab.format("06_the_game.ipynb"), "widgets.Owner")
+    widget = page.get_by_role("group", name="Be an owner")
+    widget.get_by_role("button", name="Switch on a fine").click()
+    widget.locator("canvas").press("Space")
+    widget.get_by_role("button", name="End my turn").click()
+    expect(widget.get_by_role("status")).to_contain_text("your turn again")
+    shown = widget.locator(".nothot-numbers").evaluate("node => ({...node.dataset})")
+    trees = "int(''.join(map(str, owner.forest.astype(int).ravel())))"
+    deadline = time.monotonic() + PATIENCE
+    while int(page.evaluate(EVALUATE, trees)) != int(shown["trees"]):
+        assert time.monotonic() < deadline
+    payoff = page.evaluate(EVALUATE, "float(owner.game.utilities(owner.forest)[owner.player])")
+    assert float(payoff) == pytest.approx(float(shown["payoff"]))
+
+
+def test_the_sandbox_reaches_python(page, lab):
+    run_through(page, lab.format("04b_sandpile.ipynb"), "sandbox = ")
     widget = page.get_by_role("group", name="Drop grains on a sandpile")
     widget.get_by_role("button", name="Drop 1,000").click()
     deadline = time.monotonic() + PATIENCE

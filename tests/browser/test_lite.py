@@ -107,6 +107,19 @@ def test_chapter_00_from_its_button_to_a_live_slider(page, lite):
 
 
 @pytest.mark.browser
+def test_an_owner_plays_in_the_browser_version(page, lite):
+    notebook = Notebook.open(page, lite.url, "06_the_game.ipynb")
+    assert notebook.run(through=notebook.find("widgets.Owner")) == []
+    widget = in_view(notebook, "widgets.Owner", "Be an owner")
+    widget.locator("canvas").press("Space")
+    widget.get_by_role("button", name="End my turn").click()
+    expect(widget.get_by_role("status")).to_contain_text("your turn again")
+    shown = float(widget.locator(".nothot-numbers").get_attribute("data-welfare"))
+    assert notebook.value("village.welfare(owner.forest)") == pytest.approx(shown)
+    assert notebook.value("village.welfare(start)") > shown
+
+
+@pytest.mark.browser
 def test_every_kernel_gives_the_desktops_result(page, lite):
     notebook = Notebook.open(page, lite.url, FIRST)
     found = notebook.value("results()", after=Path(workload.__file__).read_text("utf-8"))

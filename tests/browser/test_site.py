@@ -17,6 +17,7 @@ from nothot import palette
 pytestmark = pytest.mark.browser
 
 CHAPTERS = sorted(ROOT.glob("notebooks/*.ipynb"))
+ENDING = "14_looking_back"  # It has questions in place of explorers and exercises.
 PAGES = [
     path.relative_to(ROOT).with_suffix(".html").as_posix()
     for path in [*CHAPTERS, *sorted(ROOT.glob("book/**/*.md"))]
@@ -49,12 +50,14 @@ def assert_no_problems(page):
 def test_each_control_changes_the_picture_from_a_file(page, site, name):
     open_page(page, (site / name).as_uri())
     widgets = page.locator(".nothot").all()
-    assert widgets or not name.startswith(("notebooks/", "book/index"))
+    assert widgets or not name.startswith(("notebooks/", "book/index")) or ENDING in name
     for widget in widgets:
         if widget.locator(".nothot-drawing").count():
             before = appearance(widget)
             drag(widget.locator(".nothot-drawing"), (8, 8), (0, 3), (7, 3))
             assert appearance(widget) != before
+            continue
+        if widget.locator(".nothot-plots").count():  # test_owner.py plays it.
             continue
         if widget.locator(".nothot-sand").count():
             before = appearance(widget)
@@ -92,7 +95,9 @@ def test_a_page_is_whole_on_a_dark_phone_under_a_sub_path(page, site, sub_path, 
     assert_no_problems(page)
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "chapter", [path for path in CHAPTERS if path.stem != ENDING], ids=lambda path: path.stem
+)
 def test_a_chapter_folds_its_solutions_and_can_be_downloaded(page, sub_path, chapter):
     open_page(page, f"{sub_path}/notebooks/{chapter.stem}.html")
     worked = page.locator("details:has(> summary:text-is('Worked solution'))").first

@@ -1,7 +1,9 @@
 // The two entry points: anywidget calls `render`, and a static page calls `renderStatic`.
 
 function render({ model, el }) {
-  const kinds = { explorer: renderExplorer, forester: renderForester, sandbox: renderSandbox };
+  const kinds = {
+    explorer: renderExplorer, forester: renderForester, sandbox: renderSandbox, owner: renderOwner,
+  };
   kinds[model.get("setup").kind](model, el);
 }
 
