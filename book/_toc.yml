@@ -16,7 +16,7 @@ parts:
       - glob: notebooks/10*
   - caption: Beyond the paper
     chapters:
-      - glob: notebooks/1[1-3]*
+      - glob: notebooks/1[1-4]*
   - caption: How to
     chapters:
       - file: book/how-to/browser

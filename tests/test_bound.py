@@ -144,5 +144,5 @@ def test_it_is_as_tight_as_one_weight_on_the_best_square(cost, table):
 
 
 @pytest.mark.parametrize("cost", [1, 1.5])
-def test_dear_trees_leave_nothing_to_gain(cost):
+def test_costly_trees_leave_nothing_to_gain(cost):
     assert nh.hot.upper_bound(np.ones((5, 5)), cost) == 0

@@ -11,7 +11,7 @@ from processes import ROOT
 
 from nothot.exercises import Case, Check
 
-CHAPTERS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+CHAPTERS = sorted(set(ROOT.glob("notebooks/*.ipynb")) - set(ROOT.glob("notebooks/14_*")))
 
 
 def retyped(value, number, array):

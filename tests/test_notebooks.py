@@ -14,6 +14,7 @@ from processes import ROOT, run
 from nothot import cli
 
 CHAPTERS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+ENDING = ROOT / "notebooks/14_looking_back.ipynb"  # It has questions in place of exercises.
 QUESTION = r"(?m)^\*\*(\d)\. ([\w ]+)\.\*\* "
 PHONE = 343  # Pixels: the width of the site's text on a screen of 375.
 
@@ -24,7 +25,7 @@ def pytest_here(*arguments, check=True):
 
 
 def test_the_test_command_collects_every_chapter():
-    numbers = [f"{number:02}" for number in range(14)] + ["03b", "03c", "04b", "05b"]
+    numbers = [f"{number:02}" for number in range(15)] + ["03b", "03c", "04b", "05b"]
     assert [path.name.split("_")[0] for path in CHAPTERS] == sorted(numbers)
     listing = pytest_here("--collect-only", "--ignore-glob=*.py").stdout
     assert all(f"notebooks/{path.name}::Cell 0" in listing for path in CHAPTERS)
@@ -60,7 +61,8 @@ def test_a_chapter_has_the_courses_form(path):
     assert "widgets" not in notebook.metadata
     assert path.stat().st_size < 1e6
     assert not any("NBVAL_" in cell.source or "nbval" in str(cell.metadata) for cell in code)
-    assert any("<Explorer" in output.get("data", {}).get("text/plain", "") for _, output in outputs)
+    shown = [output.get("data", {}).get("text/plain", "") for _, output in outputs]
+    assert any("<Explorer" in text for text in shown) or path == ENDING
     assert "**Predict first.**" in prose
     assert "## Takeaways" in prose
     for cell, output in outputs:
@@ -79,7 +81,17 @@ def role(cell):
     return "".join(tagged) or ("Q" if re.search(QUESTION, cell.source) else ".")
 
 
-@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_the_ending_needs_no_optional_chapter_and_links_each_folded_answer_to_a_chapter():
+    cells = nbformat.read(ENDING, as_version=4).cells
+    assert not re.search(r"\((\d\d[a-z]|13)_", "".join(cell.source for cell in cells))
+    answers = [cell.source for cell in cells if role(cell) == "w"]
+    assert len(answers) >= 20
+    for answer in answers:
+        link = re.fullmatch(r"(?s)<details>.*\]\((\w+\.ipynb)\)\.\s*</details>", answer)[1]
+        assert ENDING.with_name(link).is_file()
+
+
+@pytest.mark.parametrize("path", sorted(set(CHAPTERS) - {ENDING}), ids=lambda path: path.stem)
 def test_a_chapter_has_three_kinds_of_exercise_with_folded_answers(path):
     cells = nbformat.read(path, as_version=4).cells
     assert re.fullmatch(r"\.+(Q(ctws|ws?)){3,6}\.+", "".join(map(role, cells)))
@@ -135,12 +147,12 @@ def test_student_copies_lose_the_solutions_and_nothing_else(tmp_path):
         full, handout = (nbformat.read(each, as_version=4) for each in (path, tmp_path / path.name))
         nbformat.validate(handout)
         text = (tmp_path / path.name).read_text(encoding="utf-8")
-        assert "Worked solution</summary>" not in text
+        assert not re.search("(Worked solution|Answer)</summary>", text)
         assert "# Solution" not in text
         blank = [cell for cell in handout.cells if cell.source == "# Your answer\n"]
         kept = [cell for cell in full.cells if role(cell) not in "ws"]
         assert [cell for cell in handout.cells if cell not in blank] == kept
-        assert len(blank) == "".join(map(role, full.cells)).count("Qw")
+        assert len(blank) == len(re.findall("[Q.]w", "".join(map(role, full.cells))))
 
 
 def test_copying_never_overwrites(tmp_path, capsys):

@@ -9,6 +9,7 @@ from processes import ROOT
 from nothot.problems import SETS
 
 GUIDE = (ROOT / "book/instructors.md").read_text(encoding="utf-8")
+HEAVY = 3500  # Words, as the guide says.
 HOMEWORK = (ROOT / "book/homework.md").read_text(encoding="utf-8")
 
 
@@ -50,10 +51,9 @@ def test_each_set_comes_in_the_week_of_its_last_chapter(plan):
 
 
 def test_a_heavy_chapter_has_a_meeting_to_itself(plan):
-    limit = int(re.search(r"more than\s+([\d,]+)\s+words", GUIDE)[1].replace(",", ""))
     meetings = [chapters(meeting) for week in plan for meeting in week[1:3]]
-    heavy = {each for meeting in meetings for each in meeting if words(each) > limit}
-    assert {"09", "10", "11"} <= heavy  # The guide names these.
+    heavy = {each for meeting in meetings for each in meeting if words(each) > HEAVY}
+    assert {"09", "10", "11"} <= heavy
     assert [meeting for meeting in meetings if len(meeting) > 1 and heavy & set(meeting)] == []
 
 
