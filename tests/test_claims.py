@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import nothot as nh
 from nothot import claims
@@ -101,11 +101,17 @@ def test_the_misfit_of_a_forest_that_burns_whole_is_no_rounding_error():
     planned, ruined = fires(1), fires(4096)
     start = np.median(planned[planned > 0])
     tail = ruined[ruined >= start]
-    exponent = 1 + 1 / np.log(tail / (start - 0.5)).mean()
-    # Nearly all of the tail is one step at the grid's size, where the law has still far to fall.
-    below = 1 - special.zeta(exponent, np.quantile(tail, 0.001)) / special.zeta(exponent, start)
+    sizes = np.arange(np.ceil(start), 128**2 + 1)
+
+    def law(exponent):
+        return special.softmax(-exponent * np.log(sizes))
+
+    exponent = optimize.brentq(lambda e: law(e) @ np.log(sizes) - np.log(tail).mean(), -5000, 10)
+    data = np.searchsorted(tail, sizes, "right") / len(tail)
+    misfit = np.abs(law(exponent).cumsum() - data).max()
     found = nh.claims.details(21).loc[(10, 0, 4096), "mean"]
-    assert found + nh.claims.details(20).loc[(10, 0, 1), "mean"] == pytest.approx(below, abs=0.01)
+    assert found + nh.claims.details(20).loc[(10, 0, 1), "mean"] == pytest.approx(misfit, abs=0.01)
+    assert misfit > 0.1
 
 
 def test_any_fine_means_every_shipped_fine():

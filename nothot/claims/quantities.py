@@ -72,7 +72,9 @@ def jointly_fenced(runs: pd.DataFrame) -> pd.Series:
 
 
 def _misfit(samples: list[Ints], start: float) -> float:
-    return tails.fit(np.concatenate(samples), start, compare=False, warn=False).distance
+    """The law ends at the grid's size, or even an exact one would fit badly for ending there."""
+    fires = np.concatenate(samples)
+    return tails.fit(fires, start, xmax=data.SIZE**2, compare=False, warn=False).distance
 
 
 def misfit(runs: pd.DataFrame, players: tuple[int, ...]) -> pd.Series:
