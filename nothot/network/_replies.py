@@ -29,16 +29,22 @@ class Replies:
         self.tie = int(TOLERANCE * unit)  #: A gain must be above this.
 
     def _outside(self, others: set[int], territory: list[int]) -> tuple[dict[int, int], list[int]]:
-        """Number the clusters that touch the territory. Returns their trees' numbers and masses."""
-        number, masses = dict[int, int](), list[int]()
-        for start in (other for node in territory for other in self.near[node]):
-            if start in others and start not in number:
-                number[start], cluster = len(masses), [start]
+        """Number the clusters that touch the territory.
+
+        Returns the number for each tree beside the territory, and the lightning of each cluster.
+        """
+        near, unseen, number, masses = self.near, others.copy(), dict[int, int](), list[int]()
+        beside = [other for node in territory for other in near[node] if other in others]
+        for start in beside:
+            if start in unseen:
+                unseen.remove(start)
+                cluster = [start]
                 for node in cluster:  # The list grows while we read it.
-                    for other in self.near[node]:
-                        if other in others and other not in number:
-                            number[other] = len(masses)
+                    for other in near[node]:
+                        if other in unseen:
+                            unseen.remove(other)
                             cluster.append(other)
+                number = {each: len(masses) for each in beside if each not in unseen} | number
                 masses.append(sum(map(self.mass.__getitem__, cluster)))
         return number, masses
 
