@@ -17,7 +17,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.append(str(ROOT / "scripts"))
+sys.path += [str(ROOT / "browser"), str(ROOT / "scripts")]
 from lite import contents, released  # noqa: E402
 from lite.driving import Notebook, Server, serving  # noqa: E402
 

@@ -2,13 +2,13 @@
 # requires-python = ">=3.11"
 # dependencies = [
 #     "nothot",
-#     # These go with the Pyodide of lite/runtime.py, and the widgets with lite/wheels.txt.
+#     # These go with the Pyodide of browser/lite/runtime.py, and the widgets with its wheels.txt.
 #     "jupyterlite-core==0.6.4",
 #     "jupyterlite-pyodide-kernel==0.6.1",
 #     "anywidget==0.11.0",
 #     "ipywidgets==8.1.7",
 #     "jupyterlab-widgets==3.0.15",
-#     # lite/kernels.py reads numba's insides. ziglang brings the linker.
+#     # browser/lite/kernels.py reads numba's insides. ziglang brings the linker.
 #     "numba==0.68.1",
 #     "ziglang==0.17.1",
 #     # It runs Pyodide, which compiles the libraries' bytecode.
@@ -33,6 +33,8 @@ import os
 import shutil
 import sys
 from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "browser"))
 
 from lite import (
     CACHE,

@@ -6,7 +6,7 @@ import runpy
 import numba
 import numpy as np
 import pytest
-from lite import HERE, BuildError, contents, kernels, libraries, packages, pages, runtime
+from lite import BROWSER, BuildError, contents, kernels, libraries, packages, pages, runtime
 
 from nothot import compiling
 from nothot._kernels import jit
@@ -77,7 +77,7 @@ def test_the_browser_refuses_a_signature_that_was_not_built(tmp_path):
 
     built = " ".join(kernels.kinds(numba.typeof((np.ones(2, np.int64), 1.0))))
     (tmp_path / "kernels.json").write_text(json.dumps({f"{__name__}.add": {built: "entry"}}))
-    (tmp_path / "loader.py").write_bytes((HERE / "browser/python/nothot_wasm.py").read_bytes())
+    (tmp_path / "loader.py").write_bytes((BROWSER / "python/nothot_wasm.py").read_bytes())
     call = runpy.run_path(tmp_path / "loader.py")["bind"](add)
     with pytest.raises(TypeError, match=r"\(i4\[1\] float\), but for \['i8\[1\] float'\]"):
         call(np.ones(2, np.int32), 1.0)

@@ -34,7 +34,7 @@ try:
 except Exception:  # A broken install raises OSError, SystemError and more, not just ImportError.
     COMPILED = False
 
-#: A browser has no numba. The site brings these same kernels as WebAssembly: see scripts/lite.
+#: A browser has no numba. The site brings these same kernels as WebAssembly: see browser/.
 _PREBUILT = not COMPILED and importlib.util.find_spec("nothot_wasm") is not None
 #: The type of a cell's index. Plain numpy cannot add a negative number to an unsigned one.
 INDEX = np.uint32 if COMPILED or _PREBUILT else np.int64

@@ -1,4 +1,4 @@
-"""The steps of build_lite.py, in order. What runs in the browser is in browser/.
+"""The steps of build_lite.py, in order. What runs in the browser is in the folders beside this.
 
 runtime     fetch Pyodide and some pure wheels, and check every file
 kernels     compile the package's numba kernels to WebAssembly
@@ -17,7 +17,8 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[1]
+BROWSER = HERE.parent
+ROOT = BROWSER.parent
 #: Downloads and compiled kernels, kept between builds.
 CACHE = ROOT / ".cache/lite"
 

@@ -13,10 +13,10 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lite import HERE, runtime
+from lite import BROWSER, runtime
 from lite.libraries import File, Files, in_pyodide, packed
 
-STEPS = runpy.run_path(str(HERE / "browser/python/nothot_browser/warming.py"))["STEPS"]
+STEPS = runpy.run_path(str(BROWSER / "python/nothot_browser/warming.py"))["STEPS"]
 #: A file that no step opens gets a pack of its own from this many bytes.
 _LARGE = 100_000
 _TAKE = "import nothot_browser.warming as warming; warming.STEPS[{!r}][0]()"

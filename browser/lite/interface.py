@@ -7,9 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from lite import HERE, BuildError, contents, run, runtime
+from lite import BROWSER, BuildError, contents, run, runtime
 
-BROWSER = HERE / "browser"
 SETTINGS = {
     "@jupyterlab/docmanager-extension:plugin": {"autosave": False},  # page/keeper.js saves.
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},

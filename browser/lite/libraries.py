@@ -17,7 +17,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lite import CACHE, HERE, ROOT, run, runtime
+from lite import BROWSER, CACHE, HERE, ROOT, run, runtime
 
 STANDARD = "/lib/python3.12"
 SITE = f"{STANDARD}/site-packages"
@@ -129,7 +129,7 @@ def third_party(pyodide: Path, archives: list[Path]) -> Files:
 def own(pyodide: Path, others: Files, kernels: dict[str, bytes]) -> Files:
     """The package, its kernels in WebAssembly, and our side of the notebook's kernel."""
     files = {f"{SITE}/{name}": File.of("nothot", content) for name, content in kernels.items()}
-    for home, pattern in (ROOT, "nothot/**/*.*"), (HERE / "browser/python", "**/*.py"):
+    for home, pattern in (ROOT, "nothot/**/*.*"), (BROWSER / "python", "**/*.py"):
         for path in home.glob(pattern):
             if "__pycache__" not in path.parts:
                 name = path.relative_to(home).as_posix()

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 
-import { startPython } from "./browser/worker/packs.js";
+import { startPython } from "../worker/packs.js";
 
 const folder = process.argv[2];
 const { pyodide: indexURL, packs, pieces } = JSON.parse(readFileSync(join(folder, "job.json")));
