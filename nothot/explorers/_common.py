@@ -25,7 +25,7 @@ def concentration(default: float, values: Sequence[float] = data.CONCENTRATIONS)
 
 
 def key_numbers(game: Game, forest: Forest) -> dict[str, float | str]:
-    """The measures that go under a forest."""
+    """The measures that go with a forest."""
     found = measures.summary(game, forest)
     return {
         "welfare per cell W/N": found["welfare_per_cell"],

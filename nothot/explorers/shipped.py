@@ -1,5 +1,6 @@
 """Explorers of the 128 × 128 forests that ship with the package."""
 
+import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -134,9 +135,12 @@ def solvers() -> Explorer:
     def view(found: Regret, at: SimpleNamespace) -> View:
         game, forest = found.game, found.forest
         verdicts = {True: "yes, verified", False: "no", None: "not known"}
+        mean = found.per_cell.mean()
+        # A gain that rules out an equilibrium must not be rounded to zero.
+        digits = max(4, 1 - math.floor(math.log10(mean))) if found.is_equilibrium is False else 4
         numbers = {
             **_common.key_numbers(game, forest),
-            "regret per cell": f"{'' if found.exact else '≥ '}{found.per_cell.mean():.4f}",
+            "regret per cell": f"{'' if found.exact else '≥ '}{mean:.{digits}f}",
             "Nash equilibrium?": verdicts[found.is_equilibrium],
         }
         heat = HeatMap(found.per_cell, "Each owner's regret per cell", top=0.25)

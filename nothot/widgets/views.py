@@ -315,7 +315,7 @@ class Chart(Panel):
 
 
 class View:
-    """Panels side by side, above labelled numbers and a note. All of its text stays text.
+    """Panels side by side, with labelled numbers above and a note below. Its text stays text.
 
     Examples
     --------

@@ -31,6 +31,8 @@ function fill(node, attributes, children) {
 function html(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
   if (FOCUSABLE.includes(tag)) node.setAttribute(OWN_KEYS, "true");
+  // After Back or a reload, a browser would put a control's old value above a new picture.
+  if (tag === "input" || tag === "select") node.setAttribute("autocomplete", "off");
   return fill(node, attributes, children);
 }
 

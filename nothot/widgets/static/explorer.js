@@ -36,8 +36,9 @@ function renderExplorer(model, el) {
   const root = card(
     setup.title,
     html("div", { class: "nothot-controls" }, controls.map((control) => control.node)),
+    numbers, // Next to the controls, so that a small screen shows both at once.
     html("div", { class: "nothot-progress" }, reason, progress),
-    error, panels, numbers, note,
+    error, panels, note,
     setup.footer && html("div", { class: "nothot-footer" }, setup.footer),
   );
 

@@ -79,6 +79,7 @@ function renderForester(model, el) {
   fill(grid.canvas, {
     class: "nothot-drawing",
     onpointerdown: (event) => {
+      if (event.button || event.ctrlKey) return; // A right click, which is Ctrl + click on a Mac.
       grid.canvas.setPointerCapture(event.pointerId);
       draw((last = grid.under(event)), last);
     },

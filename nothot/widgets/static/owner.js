@@ -49,6 +49,7 @@ function renderOwner(model, el) {
   let trees, fined, rules, turnStart, turn, sent, isWaiting, showsRegret;
 
   const fixed = (value) => (Math.abs(value) < 0.005 ? 0 : value).toFixed(2);
+  const gain = (value) => (value > 0 && value < 0.005 ? "less than 0.01" : fixed(value));
   const change = (value) => `${value > -0.005 ? "gain" : "lose"} ${fixed(Math.abs(value))}`;
 
   function accounts(forest) {
@@ -64,12 +65,12 @@ function renderOwner(model, el) {
     grid.paint((cell) => (trees[cell] ? blend(TREE, FIRE, risk[cell]) : EMPTY));
     Object.assign(numbers.dataset, { payoff, harm, welfare, regret, trees: trees.join("") });
     const lines = [
-      [fined ? "your payoff, less fines" : "your payoff", payoff],
-      ["your trees cost the others", harm],
-      ["welfare of all", welfare],
-      ...(showsRegret ? [["you could still gain", regret]] : []),
+      [fined ? "your payoff, less fines" : "your payoff", fixed(payoff)],
+      ["your trees cost the others", fixed(harm)],
+      ["welfare of all", fixed(welfare)],
+      ...(showsRegret ? [["you could still gain", gain(regret)]] : []),
     ];
-    numbers.replaceChildren(...numberList(lines.map(([label, n]) => [label, `${fixed(n)} trees`])));
+    numbers.replaceChildren(...numberList(lines.map(([label, n]) => [label, `${n} trees`])));
     story.textContent = text;
     fineButton.textContent = fined ? "Switch off the fine" : `Switch on a fine of ${fine}`;
     regretButton.textContent = showsRegret ? "Hide what I could gain" : "What could I gain?";
@@ -120,7 +121,7 @@ function renderOwner(model, el) {
         if (!best.gain) continue;
         trees.forEach((tree, cell) => (grid.ringed[cell] ||= tree !== best.trees[cell]));
         [trees, movers] = [best.trees, movers + 1];
-        show(`A neighbour replants, and gains ${fixed(best.gain)} trees.`);
+        show(`A neighbour replants, and gains ${gain(best.gain)} trees.`);
         return true;
       }
       [turnStart, turn, isWaiting] = [trees.slice(), turn + 1, false];

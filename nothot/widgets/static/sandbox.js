@@ -35,7 +35,7 @@ function renderSandbox(model, el) {
   const grid = new Grid(shape, `Sandpile. ${help}`);
   const [colors, animate] = [sand.map(rgb), animator(grid.canvas)];
   const numbers = html("div", { class: "nothot-numbers" });
-  const caption = html("div", { class: "nothot-caption", "aria-live": "polite" }, help);
+  const caption = html("div", { class: "nothot-caption", "aria-live": "polite" });
   const chart = html("div", { style: "display: contents" });
   let heights, counts, dropped, unstable, toppled, size, steps;
 
@@ -113,6 +113,7 @@ function renderSandbox(model, el) {
   function start(from) {
     [heights, counts, dropped] = [from, new Map(), 0];
     [unstable, toppled, size, steps] = [[], new Set(), 0, 0];
+    caption.textContent = help;
   }
 
   const rainButton = button("Let it rain", () => {
