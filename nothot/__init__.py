@@ -4,13 +4,8 @@ Forests are 2-D boolean arrays, and lightning is a 2-D array that sums to 1.
 Each part of the package is imported when it is first used.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from nothot._running.moved import Forwarder
-
-sys.meta_path.append(Forwarder())
 
 __version__ = "0.1.0"
 

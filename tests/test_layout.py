@@ -10,9 +10,7 @@ from processes import ROOT
 import nothot as nh
 
 RELEASED = """
-_archive _cache _checks _control _dice _display _engine _files _packing _parallel _kernels.board
-_kernels.dice _kernels.exact _kernels.greedy _kernels.jit _kernels.opt _kernels.plot _kernels.soc
-_kernels.split _kernels.strong claims.catalogue claims.quantities cli data.recipes deviations
+claims.catalogue claims.quantities cli data.recipes deviations
 equilibrium explorers.line explorers.live explorers.shipped explorers.theories fire game grid hot
 lightning limits line.finite line.symbolic literal measures palette percolation plots result
 settings show soc sweeps tails widgets.controls widgets.explorer widgets.forester widgets.frontend
@@ -25,14 +23,6 @@ def test_a_released_import_path_gives_the_module_itself(path):
     module = importlib.import_module(f"nothot.{path}")
     assert module is importlib.import_module(module.__name__)
     assert module.__doc__
-
-
-def test_names_from_moved_modules():
-    from nothot import _cache
-    from nothot._engine import Engine
-
-    assert _cache.ENGINE_VERSION >= 1
-    assert not Engine(nh.Game([[1]])).forest.any()
 
 
 def test_private_code_is_in_packages():

@@ -182,14 +182,6 @@ def test_a_fit_that_was_pickled_without_step_and_doubts_still_opens():
     assert (opened, repr(opened)) == (found, repr(found))
 
 
-def test_the_released_check_of_a_window_still_gives_the_sizes_in_their_unit():
-    from nothot.tails.fitting import checked_window
-
-    sizes = 900.0 * np.random.default_rng(0).zipf(2.5, 5000)
-    fires, low, high = checked_window(sizes, 1800, None)
-    assert (fires.tolist(), low, high) == (sizes[sizes >= 1800].tolist(), 1800, np.inf)
-
-
 @pytest.mark.parametrize("unit", [5, 10, 100, 0.1])
 def test_exact_sizes_in_a_round_unit_are_not_called_rounded(unit):
     samples = (unit * rng(seed).zipf(2.5, 500) for seed in range(20))

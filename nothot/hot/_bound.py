@@ -16,10 +16,10 @@ _REGIONS, _RISKS, _WEIGHTS = 64, 1024, 512  # How many of each are tried, or tol
 _ROUNDING = 1e-10  # For each cell. It keeps the bound above a forest that attains it.
 
 
-def _steps(values: Floats, count: int) -> Floats:
+def _steps(falling: Floats, count: int) -> Floats:
     """Some of the values, rising from the least, and closest together among the largest."""
-    ranks = (np.linspace(0, 1, count + 1)[1:] ** 2 * (values.size - 1)).round().astype(np.intp)
-    return np.unique(np.sort(values, axis=None)[::-1][ranks])
+    ranks = (np.linspace(0, 1, count + 1)[1:] ** 2 * (falling.size - 1)).round().astype(np.intp)
+    return np.unique(falling[ranks])
 
 
 def _room(level: Ints, mirrored: bool) -> Floats:
@@ -51,26 +51,30 @@ def _least_charge(need: Floats, risk: Floats, weight: Floats) -> Floats:
 def _least_loss(p: Floats, worth: float) -> float:
     sizes = np.arange(1.0, p.size + 1)
     weights = worth * (1 - np.linspace(1, 0, _WEIGHTS + 1) ** 2)
-    level = np.searchsorted(_steps(p, _REGIONS), p, "right")  # A region is a level and all above.
-    risks = _steps(p, _RISKS)
+    falling = np.sort(p, axis=None)[::-1]
+    # A region is a level and all above it.
+    level, risks = np.searchsorted(_steps(falling, _REGIONS), p, "right"), _steps(falling, _RISKS)
     risk = np.searchsorted(risks, p, "right") - 1  # Rounded down, which can only lower a loss.
     cells = np.zeros((_REGIONS + 1, len(risks)))
     np.add.at(cells, (level, risk), 1)
 
-    def proved(room: Floats, *needs: Floats) -> float:
+    def charge(need: Floats) -> Floats:
         checkpoint()
-        trees = [_least_charge(need, risks[:, None], weights.clip(1e-300)) for need in needs]
-        losses = cells @ np.minimum(worth - weights, np.min(trees, axis=0))
+        return _least_charge(need, risks[:, None], weights.clip(1e-300))
+
+    def proved(room: Floats, *charges: Floats) -> float:
+        losses = cells @ np.minimum(worth - weights, np.min(charges, axis=0))
         best = np.zeros(len(weights))
         for each in (losses - np.outer(room, weights))[1:]:
             best = np.maximum.accumulate(best) + each  # Weights may only rise with the level.
         return best.max()
 
-    rows, columns = (np.full(p.size, float(side)) for side in p.shape)
+    rows, columns = (charge(np.full(p.size, float(side))) for side in p.shape)
+    at_a_mirror = charge(np.sqrt(sizes - 0.25))
     return max(
-        proved(_room(level, mirrored=False), np.sqrt(2 * sizes - 1)),
-        proved(_room(level, mirrored=True), np.sqrt(sizes - 0.25), rows),
-        proved(_room(level.T, mirrored=True), np.sqrt(sizes - 0.25), columns),
+        proved(_room(level, mirrored=False), charge(np.sqrt(2 * sizes - 1))),
+        proved(_room(level, mirrored=True), at_a_mirror, rows),
+        proved(_room(level.T, mirrored=True), at_a_mirror, columns),
     )
 
 

@@ -104,14 +104,6 @@ class TailFit:
         return as_text(self.summary(), self.doubts)
 
 
-def checked_window(
-    sizes: ArrayLike, xmin: float | None, xmax: float | None
-) -> tuple[np.ndarray, float | None, float]:
-    """Return the fires within the limits, and the limits; no `xmax` becomes infinity."""
-    found = read(sizes, xmin, xmax)[0]
-    return found.fires * found.unit, xmin, math.inf if xmax is None else xmax
-
-
 def _is_short(found: Reading, decades: float) -> bool:
     """Whether the tail is short, and not just by the bad luck of a sample from a true law."""
     law, count, fires = found.law, len(found.tail), found.fires
