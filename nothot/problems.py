@@ -7,6 +7,7 @@ Each set is kept once, as an nbgrader source notebook. `handout` makes from it w
 import hashlib
 import json
 import os
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -16,7 +17,7 @@ from typing import Any
 from nothot import _checks
 from nothot._output import files
 
-__all__ = ["SETS", "course", "handout", "require_own_work"]
+__all__ = ["SETS", "course", "for_students", "handout", "require_own_work"]
 
 #: The names of the sets. A new one goes last, so `sorted(SETS)` is the order of the weeks.
 SETS = ("set1_fire", "set2_sandpile", "set3_design", "set4_owners", "set0_line")
@@ -27,6 +28,7 @@ _STUBS = {
     "HIDDEN TESTS": [],
     "MARK SCHEME": [],
 }
+_MARKER = re.compile(r"(?im)^\W*(begin|end)[\W_]*(solution|hidden|mark)\w*( \w+)?\W*$")
 _READY_MADE = {"nothot", "scipy", "powerlaw"}
 _CONFIG = """\
 # Settings for nbgrader, which reads them when it is run in this folder.
@@ -86,21 +88,57 @@ def _seal(cell: dict[str, Any], text: str) -> None:
         marks.update(checksum=_checksum(text, kind, marks), cell_type=kind)
 
 
+def _is_sealed(cell: dict[str, Any]) -> bool:
+    """Whether the cell is just as it was handed out, and so holds no answer."""
+    marks = cell["metadata"]["nbgrader"]
+    return marks.get("checksum") == _checksum("".join(cell["source"]), cell["cell_type"], marks)
+
+
 def _for_students(source: bytes) -> bytes:
     notebook = json.loads(source)
     for cell in notebook["cells"]:
         text = "".join(cell["source"])
         marks = cell["metadata"].get("nbgrader")
-        if marks and marks["solution"] and "BEGIN SOLUTION" not in text:
+        if marks and marks["solution"] and "BEGIN SOLUTION" not in text and not _is_sealed(cell):
             text = "\n".join(_STUBS["SOLUTION"]) if "outputs" in cell else "YOUR ANSWER HERE"
         for region in _STUBS:
             text = _without(region, text)
+        if misspelt := _MARKER.search(text):
+            raise ValueError(
+                f"the marker {misspelt[0].strip()!r} is misspelt, so its text would reach the "
+                f"students; after BEGIN or END, write one of {', '.join(_STUBS)}"
+            )
         cell["source"] = text.splitlines(keepends=True)
         if "outputs" in cell:
             cell.update(outputs=[], execution_count=None)
         if marks:
             _seal(cell, text)
     return json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True).encode() + b"\n"
+
+
+def for_students(path: str | os.PathLike[str]) -> bytes:
+    """Return the students' version of a set of your own, from its notebook in nbgrader's format.
+
+    A notebook that already is a students' version stays one.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     b"BEGIN SOLUTION" in for_students(list(course(folder))[1])
+    False
+    """
+    source = Path(path).read_bytes()
+    try:
+        marks = [cell["metadata"].get("nbgrader", {}) for cell in json.loads(source)["cells"]]
+        if not any(each.get("solution") for each in marks):
+            raise ValueError("no cell is marked as an answer, so no answer could be taken out")
+        return _for_students(source)
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(
+            f"cannot hand out {path}: {error}. It must be a notebook in nbgrader's format, such as "
+            "those that `nothot problems marking --lecturer` writes into marking/source"
+        ) from None
 
 
 def handout(folder: str | os.PathLike[str]) -> dict[Path, bool]:

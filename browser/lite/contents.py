@@ -7,7 +7,10 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from lite import HERE, ROOT
+import course
+import links
+
+from lite import HERE, BuildError
 from nothot import problems
 
 KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
@@ -24,11 +27,12 @@ def edition(notebook: dict[str, Any]) -> str:
 
 def adapted(source: bytes) -> dict[str, Any]:
     """A notebook for the browser's kernel. The page follows its links to the manual."""
-    notebook = json.loads(source)
+    notebook, chapters = json.loads(source), [path.stem for path in course.chapters()]
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
             link, rewritten = r"\]\(\.\./(book/\S+?)\.md(#[\w-]+)?\)", r'](# "Opens \1.html\2")'
-            cell["source"] = re.sub(link, rewritten, "".join(cell["source"]))
+            text = links.unlinked("".join(cell["source"]), chapters)
+            cell["source"] = re.sub(link, rewritten, text)
     notebook["metadata"] |= {"kernelspec": KERNEL, "nothot": {"edition": edition(notebook)}}
     return notebook
 
@@ -38,10 +42,24 @@ def rewrite(path: Path, source: bytes) -> None:
     path.write_bytes(json.dumps(adapted(source), ensure_ascii=False).encode())
 
 
+def handouts() -> dict[str, bytes]:
+    """The students' versions of the sets that course.toml chooses, by their files' names."""
+    found = {}
+    try:
+        for path in course.read().sets:
+            found[path.name] = problems.for_students(path)
+    except ValueError as error:
+        raise BuildError(str(error)) from None
+    return found
+
+
 def write(folder: Path) -> None:
     """Fill `folder`."""
-    problems.handout(folder / "problems")
-    for chapter in ROOT.glob("notebooks/*.ipynb"):
+    folder.mkdir(exist_ok=True)
+    for name, content in handouts().items():
+        (folder / "problems").mkdir(exist_ok=True)
+        (folder / "problems" / name).write_bytes(content)
+    for chapter in course.chapters():
         shutil.copy(chapter, folder)
     for path in folder.glob("**/*.ipynb"):
         rewrite(path, path.read_bytes())
