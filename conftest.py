@@ -58,6 +58,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if isinstance(item, IPyNbCell):
             pictures.watch(item)
+            # JupyterLab writes this version, and scripts/refresh_notebooks.py takes it out. Lab's
+            # outputs hold widgets' ids and the like, so such a chapter only has to run.
+            if "version" in item.parent.nb.metadata.get("language_info", {}):
+                item.options["check"] = False
 
 
 @pytest.hookimpl(wrapper=True)

@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
+import running
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -31,15 +31,7 @@ def refresh(path: Path, shift: int = 0) -> None:
     notebook = nbformat.read(path, as_version=4)
     if shift:
         notebook.cells.insert(0, nbformat.v4.new_code_cell(SHIFT_SEEDS.format(shift)))
-    client = NotebookClient(
-        notebook,
-        kernel_name="python3",
-        timeout=600,
-        store_widget_state=False,
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": path.parent}},
-    )
+    client = running.client(notebook, path.parent, store_widget_state=False, coalesce_streams=True)
     # As under nbval, what is printed into an Output widget counts as the cell's own output.
     client.comm_open_handlers["jupyter.widget"] = lambda message: None
     client.execute()

@@ -198,6 +198,7 @@ def test_the_command_reaches_every_kernel_in_the_form_that_real_work_needs():
     assert set(ahead) == set("[1, ]")
 
 
+@pytest.mark.house
 def test_the_first_explorer_and_chapter_00_compile_nothing_and_start_a_compile(tmp_path):
     code = """
         import json, subprocess, sys, matplotlib, nothot as nh

@@ -23,6 +23,7 @@ def retyped(value, number, array):
     return number(value) if isinstance(value, float) else value
 
 
+@pytest.mark.house
 @pytest.mark.filterwarnings("ignore:the matrix subclass")
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapters_check_takes_right_answers_and_explains_wrong_ones(chapter):

@@ -13,6 +13,8 @@ from processes import ROOT
 
 from nothot.problems import SETS
 
+pytestmark = pytest.mark.house
+
 ANSWERS = {
     path.stem: runpy.run_path(path) for path in sorted(ROOT.glob("tests/problem_answers/*.py"))
 }

@@ -152,6 +152,7 @@ def test_the_notebooks_check_tells_wrong_pictures_from_a_new_style(monkeypatch):
     assert [len(list(pictures.differences(card, one))) for card in (one, other)] == [0, 1]
 
 
+@pytest.mark.house
 def test_an_exported_notebook_has_the_figures_description():
     chapter = nbformat.read(ROOT / "notebooks/00_start_here.ipynb", as_version=4)
     page, _ = nbconvert.HTMLExporter().from_notebook_node(chapter)

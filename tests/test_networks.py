@@ -44,6 +44,7 @@ def test_on_a_lattice_it_is_the_game_on_the_grid(cost, is_even):
         assert network.welfare(trees) == pytest.approx(game.welfare(forest))
 
 
+@pytest.mark.house
 def test_one_walk_finds_every_cut_node_and_its_gain(chapter):
     graph, mine = chapter.germany, set(chapter.operators["TenneT"])
     trees = set(graph) - set(range(5, 489, 12))
@@ -93,6 +94,7 @@ def test_networkx_is_loaded_only_for_a_game():
     python("import sys, nothot as nh; nh.network, nh.sweep; assert 'networkx' not in sys.modules")
 
 
+@pytest.mark.house
 @pytest.mark.parametrize(
     ("owners", "cost", "low", "high"),
     [
@@ -115,3 +117,6 @@ def test_the_games_overlap_those_of_an_independent_search(chapter, owners, cost,
     found = [round(chapter.welfare(graph, trees, cost), 3) for trees in forests]
     assert min(found) <= high
     assert max(found) >= low
+    # Six seeds from 0 to 1 would overlap any range. Single owners' equilibria differ the most.
+    margin = 0.05 if owners == 489 and cost else 0.02
+    assert low - margin <= np.median(found) <= high + margin

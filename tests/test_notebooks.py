@@ -24,11 +24,26 @@ def pytest_here(*arguments, check=True):
     return run(sys.executable, "-m", "pytest", *options, *arguments, cwd=ROOT, check=check)
 
 
-def test_the_test_command_collects_every_chapter():
+@pytest.mark.house
+def test_the_course_has_its_chapters():
     numbers = [f"{number:02}" for number in range(15)] + ["03b", "03c", "04b", "05b"]
     assert [path.name.split("_")[0] for path in CHAPTERS] == sorted(numbers)
+
+
+def test_the_test_command_collects_every_chapter():
     listing = pytest_here("--collect-only", "--ignore-glob=*.py").stdout
     assert all(f"notebooks/{path.name}::Cell 0" in listing for path in CHAPTERS)
+
+
+def test_a_chapter_that_jupyterlab_saved_has_to_run_but_is_not_compared(tmp_path):
+    cells = [
+        new_code_cell(source, execution_count=1, outputs=[new_output("stream", text="other")])
+        for source in ("print(1)", "1 / 0")
+    ]
+    metadata = {"language_info": {"name": "python", "version": "3.11.7"}}
+    nbformat.write(new_notebook(cells=cells, metadata=metadata), tmp_path / "mine.ipynb")
+    report = pytest_here(tmp_path / "mine.ipynb", check=False).stdout
+    assert re.findall(r"^FAILED .*Cell (\d)", report, re.MULTILINE) == ["1"]
 
 
 def test_nbval_fails_a_wrong_number_and_a_failing_callback(tmp_path):
@@ -51,6 +66,7 @@ def test_nbval_fails_a_wrong_number_and_a_failing_callback(tmp_path):
     assert "3 failed, 3 passed" in report
 
 
+@pytest.mark.house
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 def test_a_chapter_has_the_courses_form(path):
     notebook = nbformat.read(path, as_version=4)
@@ -59,6 +75,7 @@ def test_a_chapter_has_the_courses_form(path):
     outputs = [(cell, output) for cell in code for output in cell.outputs]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert "widgets" not in notebook.metadata
+    assert "version" not in notebook.metadata.language_info, "refresh it, or nbval compares nothing"
     assert path.stat().st_size < 1e6
     assert not any("NBVAL_" in cell.source or "nbval" in str(cell.metadata) for cell in code)
     shown = [output.get("data", {}).get("text/plain", "") for _, output in outputs]
@@ -81,6 +98,7 @@ def role(cell):
     return "".join(tagged) or ("Q" if re.search(QUESTION, cell.source) else ".")
 
 
+@pytest.mark.house
 def test_the_ending_needs_no_optional_chapter_and_links_each_folded_answer_to_a_chapter():
     cells = nbformat.read(ENDING, as_version=4).cells
     assert not re.search(r"\((\d\d[a-z]|13)_", "".join(cell.source for cell in cells))
@@ -91,6 +109,7 @@ def test_the_ending_needs_no_optional_chapter_and_links_each_folded_answer_to_a_
         assert ENDING.with_name(link).is_file()
 
 
+@pytest.mark.house
 @pytest.mark.parametrize("path", sorted(set(CHAPTERS) - {ENDING}), ids=lambda path: path.stem)
 def test_a_chapter_has_three_kinds_of_exercise_with_folded_answers(path):
     cells = nbformat.read(path, as_version=4).cells
@@ -141,6 +160,7 @@ with nh.show.solution():
     assert (error, after.outputs[0].text) == ("ZeroDivisionError", "mine False\n")
 
 
+@pytest.mark.house
 def test_student_copies_lose_the_solutions_and_nothing_else(tmp_path):
     cli.main(["copy", str(tmp_path), "--no-solutions"])
     for path in CHAPTERS:
@@ -156,7 +176,7 @@ def test_student_copies_lose_the_solutions_and_nothing_else(tmp_path):
 
 
 def test_copying_never_overwrites(tmp_path, capsys):
-    mine = tmp_path / CHAPTERS[1].name
+    mine = tmp_path / CHAPTERS[-1].name
     mine.write_text("my work")
     cli.main(["copy", str(tmp_path)])
     assert mine.read_text() == "my work"

@@ -9,6 +9,7 @@ from processes import ROOT, python_blocks, run
 
 import nothot as nh
 
+pytestmark = pytest.mark.house
 UV = sys.executable, "-m", "uv"
 
 
@@ -79,11 +80,29 @@ def test_the_pages_for_students_never_install_the_developers_tools():
     assert re.findall(r"uv run (?:jupyter|nothot).*", text) == []
 
 
+def jobs_of(workflow):
+    return yaml.safe_load(read(f".github/workflows/{workflow}.yml"))["jobs"]
+
+
 def test_every_job_of_a_workflow_has_a_time_limit():
-    paths = ROOT.glob(".github/workflows/*.yml")
-    jobs = [job for path in paths for job in yaml.safe_load(read(path))["jobs"].values()]
-    assert jobs
-    assert [job for job in jobs if "timeout-minutes" not in job] == []
+    jobs = [job for name in ("ci", "pages", "weekly") for job in jobs_of(name).values()]
+    assert [job for job in jobs if not {"timeout-minutes", "uses"} & set(job)] == []
+
+
+def test_publishing_waits_for_the_tests_and_a_copy_runs_only_the_readmes():
+    pages, ours = jobs_of("pages"), "vars.NOTHOT_MAINTAINER == 'true'"
+    assert pages["tests"]["uses"].endswith("/ci.yml")
+    assert (pages["build"]["needs"], pages["deploy"]["needs"]) == ("tests", "build")
+    assert not any("if" in job for job in pages.values())
+    (job,) = [job for job in (jobs_of("ci") | jobs_of("weekly")).values() if job.get("if") != ours]
+    assert all(step["run"] in read("README.md") for step in job["steps"] if "run" in step)
+
+
+def test_both_builds_hold_their_versions_still():
+    held = tomllib.loads(read("pyproject.toml"))["tool"]["uv"]["exclude-newer"]
+    assert re.fullmatch(r"20\d\d-\d\d-\d\dT00:00:00Z", held)
+    assert re.search(r'(?m)^# exclude-newer = "20\d\d-', read("scripts/build_lite.py"))
+    assert re.search(r"(?m)^uv==\d", read("uv.txt"))
 
 
 def test_documented_commands_suit_a_managed_python_and_powershell():
@@ -91,5 +110,7 @@ def test_documented_commands_suit_a_managed_python_and_powershell():
     lines = [line for page in pages for line in page.read_text(encoding="utf-8").splitlines()]
     installs = [line for line in lines if "pip install" in line]
     assert installs
-    assert [line for line in installs if "--target" not in line and "uv pip" not in line] == []
+    # Some Pythons on Windows set pip's --user, which cannot go with --target.
+    usual = "--no-user --target .uv -r uv.txt"
+    assert [line for line in installs if usual not in line and "uv pip" not in line] == []
     assert [line for line in lines if "&&" in line] == []

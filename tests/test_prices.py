@@ -10,6 +10,8 @@ from processes import ROOT
 
 import nothot as nh
 
+pytestmark = pytest.mark.house
+
 
 @pytest.fixture(scope="module")
 def listed():

@@ -77,6 +77,7 @@ def handouts(tmp_path_factory):
     return {path.stem: nbformat.read(path, 4) for path in written}
 
 
+@pytest.mark.house
 def test_the_page_and_the_folder_have_every_set():
     assert sorted(path.name for path in ROOT.glob("problems/set*")) == sorted(SETS)
     page = (ROOT / "book/homework.md").read_text(encoding="utf-8")
@@ -137,6 +138,7 @@ def test_the_reference_passes(name):
         exec(text, names)
 
 
+@pytest.mark.house
 @pytest.mark.parametrize("name", SETS)
 def test_memorising_the_visible_cases_passes_only_those(name, handouts):
     cells, visible = code(source(name)), code(handouts[name])

@@ -75,6 +75,7 @@ def test_a_missing_blank_line_is_found(block):
     assert crowded(f"Words.\n\n{block}") == []
 
 
+@pytest.mark.house
 def test_every_page_has_a_blank_line_before_each_block():
     pages = [*ROOT.glob("*.md"), *ROOT.glob("book/**/*.md"), *ROOT.glob("slides/*.md")]
     texts = {path: path.read_text(encoding="utf-8") for path in pages}

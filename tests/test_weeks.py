@@ -8,6 +8,8 @@ from processes import ROOT
 
 from nothot.problems import SETS
 
+pytestmark = pytest.mark.house
+
 GUIDE = (ROOT / "book/instructors.md").read_text(encoding="utf-8")
 HEAVY = 3500  # Words, as the guide says.
 HOMEWORK = (ROOT / "book/homework.md").read_text(encoding="utf-8")

@@ -8,7 +8,10 @@ permissions:
   contents: read
 concurrency: pages
 jobs:
+  tests:
+    uses: ./.github/workflows/ci.yml
   build:
+    needs: tests
     runs-on: ubuntu-latest
     timeout-minutes: 60
     steps:
@@ -16,9 +19,10 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - run: python -m pip install uv
-      - run: uv run scripts/build_book.py
-      - run: uv run scripts/build_lite.py --runtime official
+      - run: python3 -m pip install -q --no-user --target .uv -r uv.txt
+      - run: .uv/bin/uv run scripts/build_book.py
+      # A copy that keeps Pyodide in the folder `runtime` fetches none.
+      - run: .uv/bin/uv run scripts/build_lite.py --runtime "$([ -d runtime ] && echo runtime || echo official)"
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
