@@ -1,5 +1,4 @@
-title: nothot
-author: the nothot developers
+# The title and the author come from course.toml.
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [_build, ".*", "**/.ipynb_checkpoints", tests, nothot, dist]
@@ -17,8 +16,11 @@ launch_buttons:
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
+    chapters: _ext
     contents: _ext
+    glossary: _ext
     offline: _ext
+    spellings: _ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
