@@ -1,5 +1,5 @@
 # /// script
-# requires-python = ">=3.11"
+# requires-python = ">=3.11,<3.16"  # The pinned numba has no wheels for later ones.
 # dependencies = [
 #     "nothot",
 #     # These go with the Pyodide of browser/lite/runtime.py, and the widgets with its wheels.txt.
@@ -18,6 +18,8 @@
 #
 # [tool.uv]
 # compile-bytecode = false
+# # It holds still whatever is not pinned above.
+# exclude-newer = "2026-12-25T00:00:00Z"
 # sources.nothot = { path = "..", editable = true }
 # ///
 """Add the browser version to the built site, as lite/, with a button on each chapter's page.
@@ -50,14 +52,17 @@ from lite import (
 )
 
 
-def build(site: Path, source: str) -> None:
+def build(site: Path, source: str, keep: Path | None = None) -> None:
     """Build beside the site, and touch the site only when all has gone well."""
     if not (site / "notebooks").is_dir():
         raise BuildError(f"site must be a built book, and {site} is not; run build_book.py first")
     CACHE.mkdir(parents=True, exist_ok=True)
-    pyodide = runtime.fetch(source)
+    pyodide, wheels = runtime.fetch(source), runtime.fetch_wheels(source)
+    if keep:
+        runtime.keep(pyodide, wheels, keep)
+        print(f'The runtime is kept. To build from it, pass --runtime "{keep.resolve()}"')
     archives = [pyodide / name for name in ("python_stdlib.zip", *runtime.digests_in(pyodide))]
-    archives += runtime.fetch_wheels(source) + libraries.kernel_wheels()
+    archives += wheels + libraries.kernel_wheels()
     files = libraries.third_party(pyodide, archives)
     files |= libraries.own(pyodide, files, kernels.build())
     lite = site.with_name(f"{site.name}.lite")
@@ -79,11 +84,17 @@ if __name__ == "__main__":
         "--runtime",
         default="official",
         help="where Pyodide comes from: 'official' (its own release; the default), 'registries' "
-        "(the same files, by npm and pip), or a folder that holds them",
+        "(the same files, by npm and pip), or a folder that --keep-runtime has filled",
+    )
+    parser.add_argument(
+        "--keep-runtime",
+        type=Path,
+        metavar="FOLDER",
+        help="also save Pyodide and the wheels there, so that --runtime FOLDER fetches nothing",
     )
     options = parser.parse_args()
     try:
-        build(options.site.resolve(), options.runtime)
+        build(options.site.resolve(), options.runtime, options.keep_runtime)
     except BuildError as error:
         sys.exit(f"build_lite: {error}")
     print(f"The browser version is in {options.site / 'lite'}. To try it, serve the site:")

@@ -1,12 +1,15 @@
 """The steps that build the browser version refuse what is wrong. browser/test_lite.py runs it."""
 
 import json
+import re
 import runpy
+import shutil
+import tomllib
 
 import numba
 import numpy as np
 import pytest
-from lite import BROWSER, BuildError, contents, kernels, libraries, packages, pages, runtime
+from lite import BROWSER, ROOT, BuildError, contents, kernels, libraries, packages, pages, runtime
 
 from nothot import compiling
 from nothot._kernels import jit
@@ -52,6 +55,43 @@ def test_a_changed_or_missing_file_stops_the_build(pyodide, is_official, name):
     with pytest.raises(BuildError, match=f"(?s){name}.*--runtime"):
         runtime.fetch(source)
     assert not list(runtime.CACHE.glob(f"**/{name}"))
+
+
+def test_a_kept_runtime_needs_no_npm_no_pip_and_no_download(pyodide, tmp_path, monkeypatch):
+    wheel, kept = "pure-1.0-py3-none-any.whl", tmp_path / "my course/runtime"
+    (tmp_path / "wheels.txt").write_text(f"pure==1.0 --hash=sha256:{runtime.sha256(b'pure')}\n")
+    monkeypatch.setattr(runtime, "HERE", tmp_path)
+
+    def pip(_, *command):
+        (command[command.index("--dest") + 1] / wheel).write_bytes(b"pure")
+
+    def fetch_and_keep(source):
+        folder, wheels = runtime.fetch(source), runtime.fetch_wheels(source)
+        runtime.keep(folder, wheels, kept)
+        return {path.name: path.read_bytes() for path in (*folder.iterdir(), *wheels)}
+
+    monkeypatch.setattr(runtime, "run", pip)
+    fetched = fetch_and_keep("official")
+    assert set(fetched) == {runtime.LOCK, "first.whl", "second.whl", wheel}
+
+    shutil.rmtree(runtime.CACHE)  # As on another machine.
+    for name in "lite.runtime.run", "subprocess.Popen", "urllib.request.urlopen":
+        monkeypatch.setattr(name, lambda *given, **_: pytest.fail(f"it fetched: {given}"))
+    assert fetch_and_keep(str(kept)) == fetched
+
+    shutil.rmtree(runtime.CACHE)
+    (kept / wheel).write_text("damaged")
+    with pytest.raises(BuildError, match=f"{wheel} from --runtime has another.*--keep-runtime"):
+        fetch_and_keep(str(kept))
+    with pytest.raises(BuildError, match="--keep-runtime must be a folder"):
+        runtime.keep(pyodide, [], kept / wheel)
+
+
+def test_the_scripts_environment_is_frozen():
+    text = (ROOT / "scripts/build_lite.py").read_text("utf-8")
+    header = tomllib.loads(re.sub(r"(?m)^# ?", "", text.split("# ///")[1].removeprefix(" script")))
+    assert "exclude-newer" in header["tool"]["uv"]
+    assert "<" in header["requires-python"]  # The pinned numba has no wheel for a later Python.
 
 
 def test_an_unknown_source_is_refused():

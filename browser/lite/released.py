@@ -14,6 +14,8 @@ from lite import CACHE, ROOT, BuildError, interface, run
 
 #: The first release that had a browser version.
 FIRST = "a1aef56"
+#: Its script does not hold its own environment still.
+_AS_THEN = "--exclude-newer", "2026-12-25T00:00:00Z"
 
 
 def first_site() -> Path:
@@ -28,7 +30,7 @@ def first_site() -> Path:
             files.extractall(checkout, filter="data")
         (site / "notebooks").mkdir(parents=True, exist_ok=True)
         source = os.environ.get("NOTHOT_RUNTIME", "registries")
-        command = uv.find_uv_bin(), "run", "scripts/build_lite.py", "--runtime", source
+        command = uv.find_uv_bin(), "run", *_AS_THEN, "scripts/build_lite.py", "--runtime", source
         run(f"build {FIRST}", *command, cwd=checkout)
     return site
 

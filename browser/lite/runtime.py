@@ -1,4 +1,4 @@
-"""Fetch Pyodide from any of three sources, and accept only the pinned bytes."""
+"""Fetch Pyodide from any of three sources, accept only the pinned bytes, and keep a copy."""
 
 import hashlib
 import json
@@ -112,8 +112,9 @@ def gather(digests: dict[str, str], source: Source, cache: Path) -> None:
             if not is_right(path):
                 fault = "has another SHA-256" if path.is_file() else "is missing"
                 raise BuildError(
-                    f"{path.name} from --runtime {fault}; it must be the file of Pyodide "
-                    f"{VERSION}, with SHA-256 {digests[path.name]}, as with --runtime official"
+                    f"{path.name} from --runtime {fault}; it must be the file with SHA-256 "
+                    f"{digests[path.name]}. To fill a folder with the right files, pass "
+                    "--runtime official --keep-runtime FOLDER"
                 )
             path.replace(cache / path.name)
 
@@ -145,3 +146,15 @@ def fetch_wheels(source: str) -> list[Path]:
 
     gather(digests, download, CACHE / "wheels")
     return [CACHE / "wheels" / name for name in digests]
+
+
+def keep(pyodide: Path, wheels: list[Path], folder: Path) -> None:
+    """Copy what `fetch` and `fetch_wheels` gave into a folder, which can then be their source."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in *(pyodide / name for name in CORE | digests_in(pyodide)), *wheels:
+            shutil.copyfile(path, folder / path.name)
+    except OSError as error:
+        raise BuildError(
+            f"--keep-runtime must be a folder that you can write to, such as ../runtime: {error}"
+        ) from error
