@@ -67,10 +67,13 @@ def _mark(options: argparse.Namespace) -> None:
 
 
 def _regenerate(options: argparse.Namespace) -> None:
-    from nothot import data
+    from nothot import _checks, data
     from nothot.data import recipes
 
-    for name, recipe in recipes.recipes().items():
+    known = recipes.recipes()
+    if options.table is not None:
+        _checks.choice("--table", options.table, list(known))
+    for name, recipe in known.items():
         if options.table in (None, name):
             print("wrote ", recipes.write(name, recipe, options.to or data.FOLDER, options.cache))
 
@@ -133,9 +136,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     ahead.set_defaults(run=_compile)
 
     again = commands.add_parser("regenerate", help="compute the shipped results again")
-    tables = ["paper", "fines", "designs", "theories", "solvers", "random_order"]
-    tables += ["equilibria", "operators"]
-    again.add_argument("--table", choices=tables)
+    again.add_argument("--table", help="only this table of nothot.data, such as paper")
     again.add_argument("--to", type=Path, help="a folder to write to, instead of the package")
     again.add_argument("--cache", type=Path, help="a folder of finished runs, to resume from")
     again.set_defaults(run=_regenerate)

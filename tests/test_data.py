@@ -18,7 +18,8 @@ PROVED = "equilibria", "operators"
 @pytest.mark.parametrize("name", RECIPES)
 def test_a_table_has_every_run_of_its_recipe(name):
     planned = pd.DataFrame(RECIPES[name].runs).filter(KEYS)
-    shipped = getattr(nh.data, name)().filter(KEYS)
+    assert {"players", "seed"} <= set(planned)
+    shipped = getattr(nh.data, name)()[planned.columns]
     pd.testing.assert_frame_equal(shipped, planned, check_dtype=False)
 
 
@@ -101,6 +102,12 @@ def test_regenerate_writes_what_a_sweep_computes(tmp_path, monkeypatch):
     (written,) = tmp_path.iterdir()
     expected = nh.sweep(8, [1, 4], seeds=2)
     pd.testing.assert_frame_equal(pd.read_csv(written), expected, check_dtype=False)
+
+
+def test_regenerate_names_the_tables_if_it_is_given_another(capsys):
+    with pytest.raises(SystemExit):
+        cli.main(["regenerate", "--table", "papers"])
+    assert "equilibria" in capsys.readouterr().err
 
 
 def test_the_power_grid_is_one_network_with_four_operators():

@@ -106,7 +106,7 @@ def theories() -> pd.DataFrame:
 
 
 def equilibria() -> pd.DataFrame:
-    """Where 256 strong owners came to rest, with free trees, for each of the paper's v.
+    """Where 256 strong owners came to rest, with free trees: 3 seeds at each of the paper's v.
 
     `verified` says that `regret(..., prove=True)` proved the forest to be an equilibrium, and no
     owner can gain more than `regret_limit` trees. The proof's tolerance is a millionth of a tree.
@@ -114,7 +114,7 @@ def equilibria() -> pd.DataFrame:
     Examples
     --------
     >>> equilibria().groupby("v").size().to_dict()
-    {0.1: 1, 1.0: 1, 10.0: 2, 100.0: 1}
+    {0.1: 3, 1.0: 3, 10.0: 3, 100.0: 3}
     """
     return _table("equilibria").copy()
 

@@ -13,6 +13,7 @@ import pandas as pd
 from nothot import hot, network, soc, sweeps
 from nothot._checks import Forest
 from nothot._output import files, packing
+from nothot._proofs.plots import TOLERANCE
 from nothot._running.parallel import Row, run_all
 from nothot.data import CONCENTRATIONS, COSTS, FINES, PLAYERS, SIZE, power_grid
 from nothot.deviations import Regret, regret
@@ -79,7 +80,7 @@ def _examined(game: Game, forest: Forest, seed: int) -> Regret:
     found = regret(game, forest, seed, effort=60, players=with_breaks)
     limits = np.full(game.players, np.inf)
     for seconds in 100, 1800:
-        if (found.gains > 1e-6).any() or not len(left := np.flatnonzero(limits > 1e-6)):
+        if (found.gains > TOLERANCE).any() or not len(left := np.flatnonzero(limits > TOLERANCE)):
             break
         found = regret(game, forest, seed, prove=True, players=left, time_limit=seconds, workers=1)
         limits = np.minimum(limits, found.limits)
@@ -131,12 +132,7 @@ def recipes() -> dict[str, Recipe]:
     random_runs = _comparison("paper", PLAYERS, "random")
     random_runs += _comparison("strong", (1, *PLAYERS[4:]), "random")
     until_rest = {"best_response": "strong", "rounds": 200}
-    seeds = {0.1: 1, 1: 1, 10: 2, 100: 1}  # For each v. A run can take a quarter of an hour.
-    rest_runs = [
-        run
-        for v, count in seeds.items()
-        for run in sweeps.plan(SIZE, 256, 0, v, 0, count, until_rest)
-    ]
+    rest_runs = sweeps.plan(SIZE, 256, 0, CONCENTRATIONS, 0, 3, until_rest)
     return {
         "paper": Recipe(
             sweeps.solve_run, sweeps.plan(SIZE, PLAYERS, COSTS, CONCENTRATIONS, 0, 10, {})
