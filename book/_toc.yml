@@ -1,22 +1,18 @@
+# The site's contents. scripts/build_book.py puts each notebook of notebooks/ into the last part
+# whose `from` is not after the notebook's name, and leaves out a part that gets none.
 format: jb-book
 root: book/index
 parts:
   - caption: The model, on a line
-    chapters:
-      - glob: notebooks/0[0-2]*
+    from: "0"
   - caption: Criticality
-    chapters:
-      - glob: notebooks/0[3-4]*
+    from: "03"
   - caption: Design
-    chapters:
-      - glob: notebooks/05*
+    from: "05"
   - caption: Many owners
-    chapters:
-      - glob: notebooks/0[6-9]*
-      - glob: notebooks/10*
+    from: "06"
   - caption: Beyond the paper
-    chapters:
-      - glob: notebooks/1[1-4]*
+    from: "11"
   - caption: How to
     chapters:
       - file: book/how-to/browser
@@ -28,6 +24,7 @@ parts:
   - caption: For instructors
     chapters:
       - file: book/instructors
+      - file: book/how-to/adapt
       - file: book/homework
       - file: book/marking
   - caption: Reference
