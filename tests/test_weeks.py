@@ -22,7 +22,7 @@ def tables(page, heading):
 
 
 def chapters(text):
-    return re.findall(r"\b\d\d[a-z]?\b", text)
+    return re.findall(r"\b\d\d[a-z]?\b", re.sub("<.*?>", "", text))
 
 
 def words(chapter):
@@ -57,6 +57,11 @@ def test_a_heavy_chapter_has_a_meeting_to_itself(plan):
     heavy = {each for meeting in meetings for each in meeting if words(each) > HEAVY}
     assert {"09", "10", "11"} <= heavy
     assert [meeting for meeting in meetings if len(meeting) > 1 and heavy & set(meeting)] == []
+
+
+def test_the_plans_link_to_the_slides_of_every_chapter():
+    linked = set(re.findall(r"slides/(\d\w+)\.html", GUIDE))
+    assert linked == {path.stem for path in ROOT.glob("notebooks/*.ipynb")}
 
 
 def test_old_links_to_the_plan_still_arrive():
