@@ -1,6 +1,6 @@
 """The benchmark's sections on the browser version. They need Chromium, and both site builds.
 
-Starts are timed in turns with the first release's browser version, which is built from the history.
+Starts are timed in turns with the browser version of the release YARDSTICK, built from the history.
 """
 
 import os
@@ -23,6 +23,7 @@ from lite.driving import Notebook, Server, serving  # noqa: E402
 
 Rows = Iterator[tuple[str, str, str]]
 SITE = Path(os.environ.get("NOTHOT_BUILT_SITE", ROOT / "_build/html")).resolve()
+YARDSTICK = "ac97b74"
 FIRST, READING = "00_start_here.ipynb", 30
 #: Run on both sides.
 TIMING = """
@@ -90,7 +91,7 @@ def _memory(page: Any) -> str:
 
 
 def _first_visits() -> Rows:
-    turns: dict[Path, list[list[float]]] = {SITE: [], released.first_site(): []}
+    turns: dict[Path, list[list[float]]] = {SITE: [], released.first_site(YARDSTICK): []}
     for site in list(turns) * 3:
         with _visitor(site) as (server, page):
             turns[site].append(_visit(server, page))
@@ -98,9 +99,9 @@ def _first_visits() -> Rows:
         map(statistics.median, zip(*each, strict=True)) for each in turns.values()
     )
     yield (
-        "first figure / first release's",
+        f"first figure / that of {YARDSTICK}",
         f"{now / then:.2f} ({now:.1f} s against {then:.1f} s)",
-        "0.5",
+        "1",
     )
     yield "downloaded by then", f"{size:.1f} MB (against {old_size:.1f} MB)", "35 MB"
 
@@ -207,13 +208,6 @@ def browser_at_work() -> Rows:
 def browser_chapters() -> Rows:
     """Each chapter from a first visit to its last cell."""
     for chapter in sorted(ROOT.glob("notebooks/*.ipynb")):
-        found = []
-        for site in SITE, released.first_site():
-            if (site / "lite/files" / chapter.name).is_file():
-                with _visitor(site) as (server, page):
-                    found.append(
-                        "{:.0f} s, {:.0f} MB".format(
-                            *_visit(server, page, chapter.name, whole=True)
-                        )
-                    )
-        yield f"browser, {chapter.stem}", found[0], "".join(found[1:])
+        with _visitor(SITE) as (server, page):
+            taken, size = _visit(server, page, chapter.name, whole=True)
+        yield f"browser, {chapter.stem}", f"{taken:.0f} s, {size:.0f} MB", "60 s"

@@ -18,20 +18,20 @@ FIRST = "a1aef56"
 _AS_THEN = "--exclude-newer", "2026-12-25T00:00:00Z"
 
 
-def first_site() -> Path:
-    """That release's browser version, built from the history by its own script, and then kept."""
-    checkout = CACHE.with_name(f"release-{FIRST}")
+def first_site(commit: str = FIRST) -> Path:
+    """A release's browser version, built from the history by its own script, and then kept."""
+    checkout = CACHE.with_name(f"release-{commit}")
     site = checkout / "_build/html"
     if not (site / "lite").is_dir():
-        archive = subprocess.run(["git", "archive", FIRST], cwd=ROOT, capture_output=True)
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
         if archive.returncode:
-            raise BuildError(f"this clone lacks commit {FIRST}; run git fetch --unshallow")
+            raise BuildError(f"this clone lacks commit {commit}; run git fetch --unshallow")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(checkout, filter="data")
         (site / "notebooks").mkdir(parents=True, exist_ok=True)
         source = os.environ.get("NOTHOT_RUNTIME", "registries")
         command = uv.find_uv_bin(), "run", *_AS_THEN, "scripts/build_lite.py", "--runtime", source
-        run(f"build {FIRST}", *command, cwd=checkout)
+        run(f"build {commit}", *command, cwd=checkout)
     return site
 
 
