@@ -6,6 +6,9 @@ if (!projector) {
   document.querySelectorAll(".game").forEach(renderGame);
   serveMirrors();
   guardSpeakersMenu();
+  keepSpeakersView();
+  Reveal.on("ready", prepareNotes);
+  Reveal.on("slidechanged", prepareNotes);
 } else {
   mirror(projector);
 }
@@ -18,16 +21,22 @@ if (isPreview) {
   shareKeys();
 }
 
-Reveal.initialize({
-  width: 1280,
-  height: 720,
-  margin: 0.03,
-  hash: true,
-  slideNumber: "c/t",
-  controls: false,
-  transition: "none",
-  scrollActivationWidth: null,
-  navigationMode: "linear", // Every key that turns a slide also reaches those below another.
-  plugins: [RevealNotes],
-  keyboardCondition: () => !focusedControl(),
+startMathJax().then(() => {
+  drawFormulas(document.querySelectorAll(".math:not(aside *)"));
+  keepFitted();
+  Reveal.initialize({
+    width: 1280,
+    height: 720,
+    margin: 0.03,
+    center: false, // deck.css does it, so that it holds on paper too.
+    hash: true,
+    slideNumber: "c/t",
+    controls: false,
+    transition: "none",
+    scrollActivationWidth: null,
+    pdfSeparateFragments: false,
+    navigationMode: "linear", // Every key that turns a slide also reaches those below another.
+    plugins: [RevealNotes],
+    keyboardCondition: () => !focusedControl(),
+  });
 });

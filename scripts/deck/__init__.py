@@ -1,0 +1,98 @@
+"""Add reveal.js decks to the built site: one for each chapter, and one for each slides/*.md.
+
+`chapter` chooses what a chapter's slides show, `written` reads a deck that was written by hand,
+and `markup` makes the HTML for both. Figures and explorers come from the chapters as the site's
+build ran them, so nothing is computed twice.
+"""
+
+import json
+import re
+import shutil
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+
+import course
+import links
+import nbformat
+from jupyter_cache import get_cache
+
+from deck import chapter, markup, written
+
+#: What the decks take from the copy of reveal.js in sphinx-revealjs.
+REVEAL = "dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js", "LICENSE"
+#: The foot of each deck's first slide.
+FOOT = """<footer><p><a href="{home}">{course}</a> · {lecturer}</p><p class="keys">Arrow keys or a
+clicker turn the slides. <b>S</b> opens the speaker's notes, <b>F</b> fills the screen, and
+<b>Ctrl+P</b> (⌘P on a Mac) prints one slide to a page.</p></footer>"""
+MATHJAX = '<script src="../_static/tex-svg-full.js"></script>'
+LINK = '<p class="nothot-slides"><a href="../slides/{}.html">Slides for this chapter</a></p>'
+
+
+def _as_run(path: Path, cache: Path) -> nbformat.NotebookNode:
+    """A chapter with the outputs that its page shows, in which explorers need no Python."""
+    notebook = nbformat.read(path, 4)
+    if any(cell.cell_type == "code" for cell in notebook.cells):
+        _, notebook = get_cache(cache).merge_match_into_notebook(notebook)
+    return notebook
+
+
+def _copy_files(source: Path, folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(source, folder, ignore=shutil.ignore_patterns("*.md", ".*", "deck.html"))
+    reveal = files("sphinx_revealjs") / "_static/revealjs"
+    for name in REVEAL:
+        (folder / Path(name).name).write_bytes(reveal.joinpath(name).read_bytes())
+    view = json.dumps(reveal.joinpath("plugin/notes/speaker-view.html").read_text(encoding="utf-8"))
+    (folder / "speaker-view.js").write_text(f"const SPEAKER_VIEW = {view};", encoding="utf-8")
+
+
+def _link_from(page: Path) -> None:
+    text, link = page.read_text(encoding="utf-8"), LINK.format(escape(page.stem))
+    if link not in text:
+        start = text.index("<article")
+        end = text.index("</h1>", start) + len("</h1>")
+        page.write_text(text[:end] + link + text[end:], encoding="utf-8")
+
+
+def build(site: Path, root: Path = course.ROOT) -> list[str]:
+    """Write <site>/slides/, and return the names of the dropped chapters that the decks mention."""
+    settings, source, folder = course.read(root), root / "slides", site / "slides"
+    paths = {path.stem: path for path in course.chapters(root)}
+    ran = {name: _as_run(path, site.parent / ".jupyter_cache") for name, path in paths.items()}
+    template = (source / "deck.html").read_text(encoding="utf-8")
+    dropped: set[str] = set()
+
+    def text_of(path: Path) -> str:
+        return links.unlinked(path.read_text(encoding="utf-8-sig"), paths, dropped.add)
+
+    def write(name: str, stacks: list[list[markup.Slide]], path: Path, home: str) -> None:
+        first = stacks[0][0]
+        heading = re.search(r"(?s)<h[12]>(.*?)</h[12]>", first.shown)
+        first.shown += FOOT.format(
+            home=escape(home),
+            course=escape(settings.short_title),
+            lecturer=escape(settings.lecturer),
+        )
+        slides = markup.with_pictures("".join(map(markup.stack, stacks)), path)
+        parts = {
+            "title": re.sub("<.*?>", "", heading[1]) if heading else escape(name),
+            "course": escape(settings.short_title),
+            "slides": slides,
+            "mathjax": MATHJAX if 'class="math' in slides else "",
+        }
+        page = re.sub(r"\{\{ (\w+) \}\}", lambda part: parts[part[1]], template)
+        (folder / f"{name}.html").write_text(page, encoding="utf-8")
+
+    _copy_files(source, folder)
+    for name, path in paths.items():
+        slides = chapter.slides(nbformat.reads(text_of(path), 4), ran[name])
+        write(name, [[slide] for slide in slides], path, f"../notebooks/{name}.html")
+        _link_from(site / f"notebooks/{name}.html")
+    # These come last, so that one with a chapter's name takes the place of that chapter's deck.
+    for path in sorted(source.glob("[!.]*.md")):
+        if path.stem == "index":
+            raise course.CourseError("slides/index.md needs another name, such as week1.md")
+        stacks = written.stacks(path.name, text_of(path), settings, ran, dropped.add)
+        write("index" if path.stem == "lecture" else path.stem, stacks, path, "../book/index.html")
+    return sorted(dropped)

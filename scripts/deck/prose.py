@@ -1,0 +1,82 @@
+"""Cut a cell's Markdown into blocks, and pick the parts of each that are worth a slide."""
+
+import re
+from typing import NamedTuple
+
+from deck.markup import MARKDOWN
+
+#: A slide holds this many words, and so does any one part of it.
+WORDS = 60
+_KINDS = {"bullet_list": "list", "ordered_list": "list", "math_block": "formula"}
+_KINDS |= {"math_block_label": "formula", "amsmath": "formula"}
+#: No sentence ends inside a formula, code, a link or emphasis.
+_WHOLE = re.compile(r"(?s)\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(\*\*?)\S.*?([.?!]?)\1")
+_LOOKS_BACK = re.compile(r"(This|That|These|Those|Such|It|Its|They|Their|So|Then|Both)\b")
+
+
+class Block(NamedTuple):
+    """A heading, paragraph, formula, list, table, blockquote or other, with its source."""
+
+    kind: str
+    text: str
+    items: list[str]
+
+
+def blocks(text: str) -> list[Block]:
+    """The blocks of a text. A list's `items` are its own, and a table's are its rows."""
+    lines, found = text.split("\n"), list[Block]()
+    for token in MARKDOWN.parse(text):
+        source = "\n".join(lines[slice(*token.map)]).strip() if token.map else ""
+        kind = token.type.removesuffix("_open")
+        if source and token.level == 0:
+            found.append(Block(_KINDS.get(kind, kind), source, []))
+        elif source and (kind, token.level) in [("list_item", 1), ("tr", 2)]:
+            found[-1].items.append(source)
+    return found
+
+
+def _masked(text: str) -> str:
+    return _WHOLE.sub(lambda part: (part[2] or "").rjust(len(part[0]), "X"), text)
+
+
+def words(text: str) -> int:
+    """How many words a reader sees. A formula counts as one."""
+    seen = re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "x", re.sub(r"\]\(.*?\)|<[a-z/].*?>", "", text))
+    return sum(bool(re.search(r"\w", word)) for word in seen.split())
+
+
+def sentences(text: str) -> list[str]:
+    """The sentences of a paragraph."""
+    gaps = re.finditer(r"(?<!\bal)[.?!][\"”)]?(\s+)(?![a-z\s])", _masked(text))
+    cuts = [0, *(gap.end() for gap in gaps), len(text)]
+    return [text[start:end].strip() for start, end in zip(cuts, cuts[1:], strict=False)]
+
+
+def shortened(text: str) -> str:
+    """As many of a text's first sentences as a slide holds."""
+    if words(text) <= WORDS:
+        return text
+    kept, *rest = sentences(text)
+    while rest and words(f"{kept} {rest[0]}") <= WORDS:
+        kept += f" {rest.pop(0)}"
+    return kept
+
+
+def key_sentences(paragraph: str, before: str, after: str) -> str:
+    """Those with a term in bold or a picture, and those that a neighbouring block needs.
+
+    `before` and `after` are the kinds of those blocks.
+    """
+    each = sentences(paragraph)
+    keys = {i for i, sentence in enumerate(each) if re.search(r"\*\*|!\[|<img|\$\$", sentence)}
+    if after == "formula" or (after in ("list", "table") and paragraph.endswith(":")):
+        keys.add(len(each) - 1)
+    if before == "formula" and re.match(r"[a-z]|Here\b", paragraph):  # "where x is ..."
+        keys.add(0)
+    keys |= {i - 1 for i in keys if i and _LOOKS_BACK.match(each[i])}
+    if after == "formula":  # Its symbols are explained on the way to it.
+        for i in reversed(range(len(each))):
+            if sum(words(each[key]) for key in keys | {i}) > WORDS * 3 / 4:
+                break
+            keys.add(i)
+    return " ".join(each[i] for i in sorted(keys))
