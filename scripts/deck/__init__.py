@@ -29,12 +29,24 @@ MATHJAX = '<script src="../_static/tex-svg-full.js"></script>'
 LINK = '<p class="nothot-slides"><a href="../slides/{}.html">Slides for this chapter</a></p>'
 
 
-def _as_run(path: Path, cache: Path) -> nbformat.NotebookNode:
-    """A chapter with the outputs that its page shows, in which explorers need no Python."""
-    notebook = nbformat.read(path, 4)
-    if any(cell.cell_type == "code" for cell in notebook.cells):
-        _, notebook = get_cache(cache).merge_match_into_notebook(notebook)
-    return notebook
+def _code(notebook: nbformat.NotebookNode) -> tuple[str, ...]:
+    return tuple(cell.source for cell in notebook.cells if cell.cell_type == "code")
+
+
+def _outputs(paths: dict[str, Path], folder: Path) -> dict[str, markup.Outputs]:
+    """What each chapter's page shows, from the newest run of its code in the build's cache.
+
+    The cache's own search would miss a run whose cells have been given other slide types since.
+    """
+    cache = get_cache(folder)
+    runs: dict[tuple[str, ...], markup.Outputs] = {(): []}
+    for record in sorted(cache.list_cache_records(), key=lambda record: record.created):
+        run = cache.get_cache_bundle(record.pk).nb
+        runs[_code(run)] = [cell.outputs for cell in run.cells if cell.cell_type == "code"]
+    codes = {name: _code(nbformat.read(path, 4)) for name, path in paths.items()}
+    if changed := [name for name, code in codes.items() if code not in runs]:
+        raise course.CourseError(f"the code of {changed} changed during the build; build again")
+    return {name: runs[code] for name, code in codes.items()}
 
 
 def _copy_files(source: Path, folder: Path) -> None:
@@ -59,7 +71,7 @@ def build(site: Path, root: Path = course.ROOT) -> list[str]:
     """Write <site>/slides/, and return the names of the dropped chapters that the decks mention."""
     settings, source, folder = course.read(root), root / "slides", site / "slides"
     paths = {path.stem: path for path in course.chapters(root)}
-    ran = {name: _as_run(path, site.parent / ".jupyter_cache") for name, path in paths.items()}
+    ran = _outputs(paths, site.parent / ".jupyter_cache")
     template = (source / "deck.html").read_text(encoding="utf-8")
     dropped: set[str] = set()
 

@@ -20,10 +20,10 @@ from typing import Any
 from nbformat import NotebookNode
 
 from deck import prose
-from deck.markup import Slide, explorers, render
+from deck.markup import Outputs, Slide, explorers, render
 
 #: Below its heading a slide has room for this many lines, of about this many words.
-LINES, WORDS_IN_A_LINE = 11.5, 11
+LINES, WORDS_IN_A_LINE = 12, 10
 PREDICTION = "**Predict first"
 _SKIPPED_SECTION = re.compile(r"(?i)#+ *(Exercises?|Read next)\s*$")
 _HIDDEN = {"check", "starter", "solution", "worked", "hide-cell", "remove-cell", "remove-output"}
@@ -165,8 +165,7 @@ class _Deck:
                     self.show(lead, item if chosen else prose.shortened(item))
                     lead = ""
             elif block.kind != "paragraph":
-                if chosen or prose.words(block.text) <= prose.WORDS * 1.25:  # It cannot be cut.
-                    self.show(lead, block.text)
+                self.show(lead, block.text)
             elif block.text.startswith(PREDICTION):
                 self.start("prediction", "".join(map(render, prose.sentences(block.text))))
                 self.is_predicting = True
@@ -205,15 +204,16 @@ class _Deck:
         self.lines = LINES
 
 
-def slides(notebook: NotebookNode, ran: NotebookNode) -> list[Slide]:
-    """The slides of a notebook. Only the outputs come from `ran`, its copy that was run."""
-    deck = _Deck()
-    for cell, run in zip(notebook.cells, ran.cells, strict=True):
+def slides(notebook: NotebookNode, ran: Outputs) -> list[Slide]:
+    """The slides of a notebook, with the outputs `ran` in place of those that it has stored."""
+    deck, coming = _Deck(), iter(ran)
+    for cell in notebook.cells:
+        outputs = next(coming) if cell.cell_type == "code" else []
         if (chosen := _slide_type(cell)) == "skip":
             continue
         if cell.cell_type == "code":
             if chosen in _WHOLE or not (chosen or deck.skipped_level):
-                deck.code(cell, run.outputs, chosen)
+                deck.code(cell, outputs, chosen)
         elif chosen == "fragment":
             deck.step(html := render(_source(cell, unfold=True)))
             deck.note(html)

@@ -22,6 +22,8 @@ from nothot.widgets.frontend import static_html
 MARKDOWN = (
     MarkdownIt().enable("table").use(dollarmath_plugin, double_inline=True).use(amsmath_plugin)
 )
+#: The outputs of each code cell of a chapter.
+Outputs = list[list[Any]]
 
 
 @dataclass

@@ -1,12 +1,13 @@
 """Cut a cell's Markdown into blocks, and pick the parts of each that are worth a slide."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 from deck.markup import MARKDOWN
 
 #: A slide holds this many words, and so does any one part of it.
-WORDS = 60
+WORDS = 65
 _KINDS = {"bullet_list": "list", "ordered_list": "list", "math_block": "formula"}
 _KINDS |= {"math_block_label": "formula", "amsmath": "formula"}
 #: No sentence ends inside a formula, code, a link or emphasis.
@@ -32,7 +33,14 @@ def blocks(text: str) -> list[Block]:
             found.append(Block(_KINDS.get(kind, kind), source, []))
         elif source and (kind, token.level) in [("list_item", 1), ("tr", 2)]:
             found[-1].items.append(source)
-    return found
+    return [part for block in found for part in _unquoted(block)]
+
+
+def _unquoted(block: Block) -> list[Block]:
+    """A quotation that is too long for one slide counts as plain text."""
+    if block.kind == "blockquote" and words(block.text) > WORDS * 1.15:
+        return blocks(re.sub(r"(?m)^ *> ?", "", block.text))
+    return [block]
 
 
 def _masked(text: str) -> str:
@@ -49,7 +57,7 @@ def sentences(text: str) -> list[str]:
     """The sentences of a paragraph."""
     gaps = re.finditer(r"(?<!\bal)[.?!][\"”)]?(\s+)(?![a-z\s])", _masked(text))
     cuts = [0, *(gap.end() for gap in gaps), len(text)]
-    return [text[start:end].strip() for start, end in zip(cuts, cuts[1:], strict=False)]
+    return [text[start:end].strip() for start, end in pairwise(cuts)]
 
 
 def shortened(text: str) -> str:
@@ -76,7 +84,7 @@ def key_sentences(paragraph: str, before: str, after: str) -> str:
     keys |= {i - 1 for i in keys if i and _LOOKS_BACK.match(each[i])}
     if after == "formula":  # Its symbols are explained on the way to it.
         for i in reversed(range(len(each))):
-            if sum(words(each[key]) for key in keys | {i}) > WORDS * 3 / 4:
+            if sum(words(each[key]) for key in keys | {i}) > WORDS * 0.7:
                 break
             keys.add(i)
     return " ".join(each[i] for i in sorted(keys))

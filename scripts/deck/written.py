@@ -13,7 +13,6 @@ from collections.abc import Callable
 from html import escape
 
 from course import Course, CourseError
-from nbformat import NotebookNode
 
 from deck import markup
 
@@ -34,10 +33,10 @@ def stacks(
     name: str,
     text: str,
     settings: Course,
-    ran: dict[str, NotebookNode],
+    ran: dict[str, markup.Outputs],
     report: Callable[[str], object],
 ) -> list[list[markup.Slide]]:
-    """Each slide with those below it. `report` gets the name of each chapter that is not in `ran`."""
+    """Each slide with those below it. `report` gets the name of each missing chapter."""
 
     def explorer(line: str) -> str:
         if not (named := re.fullmatch(r'\s*(\S+?)(?:\.ipynb)?\s+"(.+)"\s*', line)):
@@ -52,7 +51,7 @@ def stacks(
                 f"<h2>{escape(title)}</h2><p>This explorer is from the chapter {escape(chapter)}, "
                 "which is not in this course.</p>"
             )
-        found = markup.explorers([out for c in ran[chapter].cells for out in c.get("outputs", [])])
+        found = markup.explorers([output for cell in ran[chapter] for output in cell])
         if title not in found:
             raise CourseError(
                 f"slides/{name} asks for the explorer {title!r}, but {chapter} has {list(found)}"
