@@ -106,6 +106,17 @@ def test_solvers():
     assert_heat(heat, nh.regret(game, forest).gains[game.owners] / 16)
 
 
+def test_a_regret_that_rules_out_an_equilibrium_does_not_read_as_zero():
+    explorer = nh.explorers.solvers()
+    explorer.set(solver="strong", players=256)
+    view = explorer.widget.output["view"]
+    numbers = dict(view["numbers"])
+    assert numbers["Nash equilibrium?"] == "no"
+    shown = float(numbers["regret per cell"].removeprefix("≥ "))
+    assert shown == pytest.approx(explorer.result.per_cell.mean(), rel=0.05)
+    assert f"{explorer.result.gains.max():.2g} trees" in view["note"]
+
+
 def test_random_forest():
     picture, chart = panels("random_forest", density=0.6, seed=2)
     forest = nh.percolation.random_forest(128, 0.6, 2)

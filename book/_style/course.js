@@ -15,6 +15,20 @@ addEventListener("DOMContentLoaded", () => {
   nameMode();
 });
 
+// On a phone the lists of contents lie over the page, and the theme leaves them open after a choice.
+addEventListener("click", ({ target }) => target.closest("a[href]")?.closest("dialog")?.close());
+
+// The chapters write nh.solve, but the reference has nothot.solve. A search for either puts it first.
+// On `document`, this runs before the search does.
+document.addEventListener("DOMContentLoaded", () => {
+  if (!window.Scorer) return;
+  const split = splitQuery;
+  splitQuery = (query) => split(query.replace(/\bnh\./gi, "nothot."));
+  const asked = splitQuery(new URLSearchParams(location.search).get("q") ?? "").join(".");
+  const names = [asked, `nothot.${asked}`];
+  Scorer.score = ([, title, , , score]) => score + (names.includes(title) ? 20 : 0);
+});
+
 // Paper is white, and the dark theme's text would be too pale for it.
 addEventListener("beforeprint", () => {
   const { dataset } = document.documentElement;

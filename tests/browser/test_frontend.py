@@ -58,6 +58,10 @@ def test_drawing_by_mouse_finger_and_keyboard(show, page):
     forest[np.arange(6), 5 - np.arange(6)] = False
     assert_scores(widget, forester.game, forest)
 
+    for button in "right", "middle":
+        page.mouse.click(*centre(canvas, shape, 8, 8), button=button)
+    assert_scores(widget, forester.game, forest)
+
     touch = page.context.new_cdp_session(page)
     for kind, cells in ("touchStart", [(9, 0)]), ("touchMove", [(9, 11)]), ("touchEnd", []):
         points = [dict(zip("xy", centre(canvas, shape, *cell), strict=True)) for cell in cells]
@@ -123,6 +127,47 @@ def test_each_position_shows_its_own_result(show):
     widget.get_by_label("A", exact=True).press("ArrowRight")
     widget.get_by_label("B", exact=True).select_option(label="y")
     expect(widget.locator(".nothot-numbers b")).to_have_text("yyyy")
+
+
+def test_controls_and_pictures_start_afresh_together_on_a_return(page):
+    """A browser restores the controls that exist when a page has loaded, so the load is held up."""
+    controls = [Slider("a", "A", [1, 2]), Choice("b", "B", ["x", "y"])]
+    film = ForestMap(np.tri(3)[:, None])
+    explorer = Explorer("", controls, lambda a, b: b * a, lambda r, at: View([film], {"is": r}))
+    body = explorer.to_html() + Forester(np.ones((3, 3))).to_html() + "<script src=end></script>"
+    home, held = "http://classroom.test/", []
+    page.route(home, lambda route: route.fulfill(body=body, content_type="text/html"))
+    page.route(home + "other", lambda route: route.fulfill(body="", content_type="text/html"))
+    page.route(home + "end", lambda route: held.append(route))
+    fields = page.locator("input, select")
+
+    def arrive(go, *address):
+        with page.expect_request(home + "end"):
+            go(*address, wait_until="commit")
+        expect(fields).to_have_count(4)
+        held.pop().fulfill(body="")
+        page.wait_for_load_state()
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        return [field.input_value() for field in fields.all()], appearance(page.locator("body"))
+
+    page.goto(home + "other")
+    first = arrive(page.goto, home)
+    for leave, come_back in [
+        (lambda: page.goto(home + "other"), page.go_back),
+        (page.go_back, page.go_forward),
+        (lambda: None, page.reload),
+    ]:
+        for field in fields.all():
+            field.press("End" if field.input_value() == "0" else "Home")
+        leave()
+        assert arrive(come_back) == first
+
+
+def test_an_explorers_numbers_stand_between_its_controls_and_its_pictures(show):
+    view = View([ForestMap([[1]])], {"trees": 1})
+    widget = show(Explorer("Test", [Slider("n", "n", [0, 1])], lambda n: n, lambda *_: view))
+    tops = [widget.locator(part).bounding_box()["y"] for part in ("input", "b >> nth=1", "canvas")]
+    assert tops == sorted(tops)
 
 
 def test_users_text_stays_text(show):
@@ -255,3 +300,11 @@ def test_rain_fills_the_sandbox_and_can_be_stopped(show):
     widget.get_by_role("button", name="Empty the table").click()
     widget.locator("canvas").press("Enter")
     expect(dropped).to_have_text("1")
+
+
+def test_an_emptied_sandbox_forgets_its_avalanche(show):
+    widget = show(Sandbox(np.full((8, 8), 3)))
+    widget.locator("canvas").press("Enter")
+    expect(widget).to_contain_text("An avalanche!")
+    widget.get_by_role("button", name="Empty the table").click()
+    expect(widget).not_to_contain_text("An avalanche!")

@@ -97,6 +97,12 @@ def test_the_chapters_game_tempts_and_the_fine_cures(show, page):
     expect(widget).to_contain_text("you could still gain0.00 trees")
 
 
+def test_a_small_gain_is_not_shown_as_none(show):
+    widget = show(Owner(nh.Game([[1, 1]], 2, cost=0.499), np.zeros((1, 2), bool)))
+    press(widget, "What could I gain?")
+    expect(widget).to_contain_text("you could still gainless than 0.01 trees")
+
+
 def test_a_click_waits_for_the_neighbours_and_a_restart_stops_them(show, page):
     game, bare = nh.Game(nh.lightning.uniform(4), 4), np.zeros((4, 4), bool)
     widget = show(Owner(game, bare))
