@@ -13,6 +13,7 @@ Exercises and "Read next" are skipped unless they have a type. Solutions and che
 but for a worked answer that is marked as a fragment.
 """
 
+import math
 import re
 from html import escape
 from typing import Any
@@ -20,7 +21,8 @@ from typing import Any
 from nbformat import NotebookNode
 
 from deck import prose
-from deck.markup import Outputs, Slide, explorers, render
+from deck.markup import Outputs, Slide, render
+from deck.outputs import slides_of
 
 #: Below its heading a slide has room for this many lines, of about this many words.
 LINES, WORDS_IN_A_LINE = 12, 10
@@ -50,22 +52,13 @@ def _source(cell: NotebookNode, unfold: bool) -> str:
     return text
 
 
-def _output(output: Any) -> Slide | None:
-    """An output as it would be shown. Its kind is "explorer", "figure" or "result"."""
-    data = output.get("data", {})
-    if live := explorers([output]):
-        return Slide("".join(live.values()), kind="explorer")
-    for kind in "image/png", "image/jpeg":
-        if kind in data:
-            alt = escape(output.metadata.get(kind, {}).get("alt", ""))
-            picture = f'<img alt="{alt}" src="data:{kind};base64,{"".join(data[kind].split())}">'
-            return Slide(f'{picture}<p aria-hidden="true">{alt}</p>', kind="figure")
-    if html := data.get("text/html") or data.get("image/svg+xml"):
-        return Slide(html, kind="figure" if re.match(r"<(img|svg|\?xml)", html) else "result")
-    if text := data.get("text/latex") or data.get("text/markdown"):
-        return Slide(render(text), kind="result")
-    text = output.text if output.get("name") == "stdout" else data.get("text/plain")
-    return Slide(f"<pre>{escape(text.rstrip())}</pre>", kind="result") if text else None
+def _lines(text: str) -> float:
+    """About how many lines some Markdown takes, with the gap below it."""
+    if text.startswith(("$$", "\\begin")):
+        return 3
+    if re.search(r"!\[|<img", text):
+        return LINES - 2
+    return 0.4 + max(math.ceil(prose.words(text) / WORDS_IN_A_LINE), text.count("\n"))
 
 
 class _Deck:
@@ -88,47 +81,56 @@ class _Deck:
             self.waiting += html
 
     def start(self, kind: str, html: str = "") -> None:
-        """Start a slide. Only one of the kind "text" takes more."""
+        """Start a slide. A figure or a result leaves some room for what is said about it."""
         heading = "" if kind == "explorer" else self.heading
         self.slides.append(Slide(heading + html, self.waiting or "", kind))
-        self.lines, self.words = 0 if kind == "text" else LINES, 0
         self.waiting, self.openings = None, []
+        self.words = prose.words(html)
+        if kind == "figure":  # The column beside it is narrow.
+            self.lines = LINES - (52 - self.words) / WORDS_IN_A_LINE
+        elif kind == "result" and "<img" not in html:
+            self.lines = 1.2 * (html.count("<tr") or html.count("\n") + 2)
+        else:
+            self.lines = 0 if kind == "text" else LINES
 
-    def make_room(self, *texts: str) -> None:
-        """Count these onto the last slide, or else start one for them."""
+    def show(self, lead: list[str], *blocks: str, lines: float | None = None) -> None:
+        """Show some sentences and the blocks that they lead up to, all on one slide."""
+        if not (texts := [*lead, *blocks]):
+            return
         words = sum(map(prose.words, texts))
-        lines = sum(
-            3 if text.startswith("$$") else 0.5 + -(-prose.words(text) // WORDS_IN_A_LINE)
-            for text in texts
-            if text
-        )
-        if self.lines + lines > LINES or self.words + words > prose.WORDS:
+        own = sum(map(_lines, blocks)) if lines is None else lines
+        lines = own + sum(map(_lines, lead))
+        is_full = self.lines + lines > LINES or self.words + words > prose.WORDS
+        if lead and blocks and words > prose.WORDS and not blocks[0].startswith("$$"):
+            self.show(lead)
+            self.show([], *blocks, lines=own)
+            return
+        if is_full or (blocks and self.slides[-1].kind != "text"):
             self.start("text")
         self.lines, self.words = self.lines + lines, self.words + words
+        self.slides[-1].shown += "".join(map(render, texts))
 
-    def show(self, *texts: str) -> None:
-        """Show these together."""
-        if any(texts):
-            self.make_room(*texts)
-            self.slides[-1].shown += "".join(map(render, texts))
-
-    def table(self, lead: str, block: prose.Block) -> None:
-        """Spread a table over slides, each of which has its head."""
-        head, rows = "\n".join(block.text.split("\n")[:2]), block.items[1:]
-        self.make_room(lead, head, *rows)
-        count = -(-prose.words(block.text) // prose.WORDS) or 1
-        size = min(7, -(-len(rows) // count)) or 1
-        for first in range(0, len(rows) or 1, size):
-            if first:
-                self.start("text")
-            part = "\n".join([head, *rows[first : first + size]])
-            self.slides[-1].shown += render("" if first else lead) + render(part)
-        self.lines = LINES
+    def spread(self, lead: list[str], block: prose.Block, is_whole: bool) -> None:
+        """Show a table or a list, in about equal parts if it needs several slides."""
+        if block.kind == "table":
+            head, rows = block.text.split("\n")[:2], block.items[1:]
+            count = max(math.ceil(prose.words(block.text) / prose.WORDS), math.ceil(len(rows) / 8))
+            size = math.ceil(len(rows) / (count or 1)) or 1
+            for first in range(0, len(rows) or 1, size):
+                part = [*head, *rows[first : first + size]]
+                self.show(lead, "\n".join(part), lines=LINES if first else 1.2 * len(part))
+                lead = []
+            return
+        items = block.items if is_whole else [*map(prose.opening, block.items)]
+        is_short = sum(map(prose.words, items)) <= prose.WORDS and len(items) <= 6
+        for part in [items] if is_short else [[item] for item in items]:
+            self.show(lead, *part)
+            lead = []
 
     def end_section(self) -> None:
-        """A section with no key part shows the first sentence of each paragraph."""
+        """A section with no key part shows how each of its paragraphs opens."""
         for opening in self.openings:
-            self.show(opening)
+            self.show([opening])
         self.lines, self.openings = LINES, []
 
     def section(self, heading: str) -> None:
@@ -146,7 +148,7 @@ class _Deck:
     def text(self, source: str, chosen: str) -> None:
         """The key parts are the opening question, predictions, formulas, lists, tables,
         quotations, and the sentences that `prose.key_sentences` picks."""
-        blocks, lead, held = prose.blocks(source), "", ""
+        blocks, lead, prose_so_far = prose.blocks(source), list[str](), ""
         kinds = ["", *(block.kind for block in blocks), ""]
         if chosen in _WHOLE:
             self.lines = LINES
@@ -156,35 +158,38 @@ class _Deck:
                 continue
             if self.skipped_level and not chosen:
                 continue
+            prose_so_far += render(block.text)
             if chosen == "notes":
                 pass
-            elif block.kind == "table":
-                self.table(lead, block)
-            elif block.kind == "list":
-                for item in block.items:
-                    self.show(lead, item if chosen else prose.shortened(item))
-                    lead = ""
+            elif block.kind in ("table", "list"):
+                self.spread(lead, block, is_whole=bool(chosen))
             elif block.kind != "paragraph":
                 self.show(lead, block.text)
             elif block.text.startswith(PREDICTION):
                 self.start("prediction", "".join(map(render, prose.sentences(block.text))))
                 self.is_predicting = True
             elif self.waiting is None and not self.slides[0].notes and block.text.startswith("**"):
-                self.slides[0].shown += render(prose.sentences(block.text)[0])
+                question, *rest = prose.sentences(block.text)
+                self.slides[0].shown += render(question)
+                self.note(prose_so_far)
+                prose_so_far = ""
+                self.show(prose.sentences(prose.key_sentences(" ".join(rest), before, "")))
             else:
-                key = prose.key_sentences(block.text, before, after)
-                lead = block.text if chosen else key if after == "formula" else prose.shortened(key)
+                key = block.text if chosen else prose.key_sentences(block.text, before, after)
+                lead = prose.sentences(key)
                 if self.waiting is not None:
-                    self.openings.append(prose.sentences(block.text)[0])
+                    self.openings.append(prose.opening(block.text, prose.WORDS / 2))
                 if after in ("formula", "list", "table"):  # It stays with what it leads up to.
-                    held = render(block.text)
                     continue
-                self.show(lead)
-            self.note(held + render(block.text))
-            lead = held = ""
+                if before == "formula" and prose.words(key) <= WORDS_IN_A_LINE:  # "where x is ..."
+                    self.slides[-1].shown += render(key)
+                else:
+                    self.show(lead)
+            self.note(prose_so_far)
+            lead, prose_so_far = [], ""
 
     def code(self, cell: NotebookNode, outputs: list[Any], chosen: str) -> None:
-        shown = [*filter(None, map(_output, outputs))]
+        shown = [slide for output in outputs for slide in slides_of(output)]
         if chosen and not shown:
             shown = [Slide(f"<pre>{escape(cell.source)}</pre>", kind="result")]
         if chosen == "fragment":
@@ -195,6 +200,7 @@ class _Deck:
                 self.start(each.kind, each.shown)
             elif i and self.slides[-1].kind == "result" and (chosen or self.is_predicting):
                 self.slides[-1].shown += each.shown
+                self.lines = LINES
             elif chosen or self.is_predicting:
                 self.start(each.kind, each.shown)
         self.is_predicting &= not shown

@@ -22,6 +22,7 @@ from nothot.widgets.frontend import static_html
 MARKDOWN = (
     MarkdownIt().enable("table").use(dollarmath_plugin, double_inline=True).use(amsmath_plugin)
 )
+_UNBROKEN = r'<span class="unbroken">\g<0></span>'
 #: The outputs of each code cell of a chapter.
 Outputs = list[list[Any]]
 
@@ -38,6 +39,8 @@ class Slide:
 def render(text: str) -> str:
     """Markdown as HTML, whose links lead to the site's pages and not to their sources."""
     html = MARKDOWN.render(text)
+    # A line could otherwise break between a formula and its bracket or its full stop.
+    html = re.sub(r'\(?<span class="math inline">[^<]*</span>[.,;:?)]*', _UNBROKEN, html)
     html = re.sub(r'href="(?:[^":]*/)?([^"/:]+)\.ipynb', r'href="../notebooks/\1.html', html)
     return re.sub(r'(href="[^":]+)\.md(?=["#])', r"\1.html", html)
 

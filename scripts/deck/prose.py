@@ -12,7 +12,10 @@ _KINDS = {"bullet_list": "list", "ordered_list": "list", "math_block": "formula"
 _KINDS |= {"math_block_label": "formula", "amsmath": "formula"}
 #: No sentence ends inside a formula, code, a link or emphasis.
 _WHOLE = re.compile(r"(?s)\$\$.*?\$\$|\$.*?\$|`.*?`|\[[^\]]*\]\(.*?\)|(\*\*?)\S.*?([.?!]?)\1")
-_LOOKS_BACK = re.compile(r"(This|That|These|Those|Such|It|Its|They|Their|So|Then|Both)\b")
+_ASIDE = r"(?s)\(.*\)"
+_LOOKS_BACK = re.compile(
+    r"(This|That|These|Those|Such|It|Its|They|Their|So|Then|Both|Nor|(We c|C)all th(is|at))\b"
+)
 
 
 class Block(NamedTuple):
@@ -56,16 +59,19 @@ def words(text: str) -> int:
 def sentences(text: str) -> list[str]:
     """The sentences of a paragraph."""
     gaps = re.finditer(r"(?<!\bal)[.?!][\"”)]?(\s+)(?![a-z\s])", _masked(text))
-    cuts = [0, *(gap.end() for gap in gaps), len(text)]
-    return [text[start:end].strip() for start, end in pairwise(cuts)]
+    ends = [gap.end() for gap in gaps]
+    # Neither a question's number nor the "So" before a formula stands alone.
+    ends = [end for end in ends if not re.fullmatch(r"[\W\d]*", text[:end])]
+    cuts = [0, *(end for end in ends if not re.fullmatch(r"\w+,?", text[end:])), len(text)]
+    return [text[start:end].strip() for start, end in pairwise(cuts) if start < end]
 
 
-def shortened(text: str) -> str:
-    """As many of a text's first sentences as a slide holds."""
-    if words(text) <= WORDS:
+def opening(text: str, most: float = WORDS) -> str:
+    """A text's first sentence, and as many more as keep it within `most` words."""
+    if words(text) <= most:
         return text
     kept, *rest = sentences(text)
-    while rest and words(f"{kept} {rest[0]}") <= WORDS:
+    while rest and words(f"{kept} {rest[0]}") <= most:
         kept += f" {rest.pop(0)}"
     return kept
 
@@ -75,16 +81,24 @@ def key_sentences(paragraph: str, before: str, after: str) -> str:
 
     `before` and `after` are the kinds of those blocks.
     """
-    each = sentences(paragraph)
+    each = [sentence for sentence in sentences(paragraph) if not re.fullmatch(_ASIDE, sentence)]
     keys = {i for i, sentence in enumerate(each) if re.search(r"\*\*|!\[|<img|\$\$", sentence)}
-    if after == "formula" or (after in ("list", "table") and paragraph.endswith(":")):
+    if each and (after == "formula" or (after in ("list", "table") and paragraph.endswith(":"))):
         keys.add(len(each) - 1)
     if before == "formula" and re.match(r"[a-z]|Here\b", paragraph):  # "where x is ..."
         keys.add(0)
-    keys |= {i - 1 for i in keys if i and _LOOKS_BACK.match(each[i])}
+    if each[1:] and after != "list" and re.fullmatch(r"\*\*(\S+ ){0,4}\S+\*\*", each[0]):
+        keys.add(1)  # A short label in bold says too little.
+    for i in reversed(range(1, len(each))):
+        has_room = sum(words(each[key]) for key in keys | {i - 1}) <= WORDS
+        if i in keys and has_room and _LOOKS_BACK.match(each[i]):
+            keys.add(i - 1)
     if after == "formula":  # Its symbols are explained on the way to it.
-        for i in reversed(range(len(each))):
-            if sum(words(each[key]) for key in keys | {i}) > WORDS * 0.7:
+        for first in range(len(each)):
+            more = keys | {*range(first, len(each))}
+            can_open = not first or not _LOOKS_BACK.match(each[first])
+            if can_open and sum(words(each[i]) for i in more) <= WORDS * 0.7:
+                keys = more
                 break
-            keys.add(i)
-    return " ".join(each[i] for i in sorted(keys))
+    kept = " ".join(each[i] for i in sorted(keys))
+    return kept if after == "formula" else opening(kept)
