@@ -1,8 +1,8 @@
 """Add reveal.js decks to the built site: one for each chapter, and one for each slides/*.md.
 
-`chapter` chooses what a chapter's slides show, `written` reads a deck that was written by hand,
-and `markup` makes the HTML for both. Figures and explorers come from the chapters as the site's
-build ran them, so nothing is computed twice.
+`chapter` lays out a chapter's slides, from the parts of its text that `prose` picks and from its
+`outputs`. `written` reads a deck that was written by hand, and `markup` makes the HTML for both.
+Figures and explorers come from the chapters as the build ran them, so nothing is computed twice.
 """
 
 import json
@@ -102,9 +102,12 @@ def build(site: Path, root: Path = course.ROOT) -> list[str]:
         write(name, [[slide] for slide in slides], path, f"../notebooks/{name}.html")
         _link_from(site / f"notebooks/{name}.html")
     # These come last, so that one with a chapter's name takes the place of that chapter's deck.
-    for path in sorted(source.glob("[!.]*.md")):
-        if path.stem == "index":
-            raise course.CourseError("slides/index.md needs another name, such as week1.md")
+    for path in sorted([*source.glob("[!.]*.md"), *source.glob("[!.]*/*.md")]):
+        if path.stem == "index" or path.parent != source:
+            raise course.CourseError(
+                f"{path.relative_to(root).as_posix()} cannot be a deck; put it directly into "
+                "slides/, with any name but index.md, such as week1.md"
+            )
         stacks = written.stacks(path.name, text_of(path), settings, ran, dropped.add)
         write("index" if path.stem == "lecture" else path.stem, stacks, path, "../book/index.html")
     return sorted(dropped)

@@ -25,9 +25,9 @@ from deck.markup import Outputs, Slide, render
 from deck.outputs import slides_of
 
 #: Below its heading a slide has room for this many lines, of about this many words.
-LINES, WORDS_IN_A_LINE = 12, 10
+LINES, WORDS_IN_A_LINE = 12.0, 10
 PREDICTION = "**Predict first"
-_SKIPPED_SECTION = re.compile(r"(?i)#+ *(Exercises?|Read next)\s*$")
+_SKIPPED_SECTION = re.compile(r"(?i)#+ *(Exercises?|Read next)\b")
 _HIDDEN = {"check", "starter", "solution", "worked", "hide-cell", "remove-cell", "remove-output"}
 _WHOLE = "slide", "subslide", "fragment"
 
@@ -39,17 +39,6 @@ def _slide_type(cell: NotebookNode) -> str:
         return chosen
     is_solution = cell.cell_type == "code" and "show.solution(" in cell.source
     return "skip" if hidden or is_solution or cell.cell_type == "raw" else chosen
-
-
-def _source(cell: NotebookNode, unfold: bool) -> str:
-    """A text cell's Markdown, with its pasted pictures, and without what it folds away."""
-    folded = r"<summary>.*?</summary>|</?details>" if unfold else r"<details.*?(</details>|\Z)"
-    text = re.sub(f"(?s){folded}", "", cell.source)
-    for name, bundle in cell.get("attachments", {}).items():
-        for kind, content in bundle.items():
-            address = f"data:{kind};base64,{''.join(content.split())}"
-            text = text.replace(f"attachment:{name}", address)
-    return text
 
 
 def _lines(text: str) -> float:
@@ -75,6 +64,7 @@ class _Deck:
         self.openings: list[str] = []
 
     def note(self, html: str) -> None:
+        """Add to the notes of the slide that is on show at this point of the chapter."""
         if self.waiting is None:
             self.slides[-1].notes += html
         else:
@@ -94,17 +84,17 @@ class _Deck:
             self.lines = 0 if kind == "text" else LINES
 
     def show(self, lead: list[str], *blocks: str, lines: float | None = None) -> None:
-        """Show some sentences and the blocks that they lead up to, all on one slide."""
+        """Show some sentences and the blocks that they lead up to, on one slide if they fit."""
         if not (texts := [*lead, *blocks]):
             return
         words = sum(map(prose.words, texts))
         own = sum(map(_lines, blocks)) if lines is None else lines
         lines = own + sum(map(_lines, lead))
-        is_full = self.lines + lines > LINES or self.words + words > prose.WORDS
         if lead and blocks and words > prose.WORDS and not blocks[0].startswith("$$"):
             self.show(lead)
             self.show([], *blocks, lines=own)
             return
+        is_full = self.lines + lines > LINES or self.words + words > prose.WORDS
         if is_full or (blocks and self.slides[-1].kind != "text"):
             self.start("text")
         self.lines, self.words = self.lines + lines, self.words + words
@@ -134,6 +124,7 @@ class _Deck:
         self.lines, self.openings = LINES, []
 
     def section(self, heading: str) -> None:
+        """The first heading is the deck's title. Each later one heads its section's slides."""
         html = render(heading).strip()
         level, title = int(html[2]), html[4:-5]
         if level <= self.skipped_level or not self.skipped_level:
@@ -148,7 +139,7 @@ class _Deck:
     def text(self, source: str, chosen: str) -> None:
         """The key parts are the opening question, predictions, formulas, lists, tables,
         quotations, and the sentences that `prose.key_sentences` picks."""
-        blocks, lead, prose_so_far = prose.blocks(source), list[str](), ""
+        blocks, lead, unnoted = prose.blocks(source), list[str](), ""
         kinds = ["", *(block.kind for block in blocks), ""]
         if chosen in _WHOLE:
             self.lines = LINES
@@ -158,7 +149,7 @@ class _Deck:
                 continue
             if self.skipped_level and not chosen:
                 continue
-            prose_so_far += render(block.text)
+            unnoted += render(block.text)
             if chosen == "notes":
                 pass
             elif block.kind in ("table", "list"):
@@ -171,8 +162,8 @@ class _Deck:
             elif self.waiting is None and not self.slides[0].notes and block.text.startswith("**"):
                 question, *rest = prose.sentences(block.text)
                 self.slides[0].shown += render(question)
-                self.note(prose_so_far)
-                prose_so_far = ""
+                self.note(unnoted)
+                unnoted = ""
                 self.show(prose.sentences(prose.key_sentences(" ".join(rest), before, "")))
             else:
                 key = block.text if chosen else prose.key_sentences(block.text, before, after)
@@ -185,10 +176,11 @@ class _Deck:
                     self.slides[-1].shown += render(key)
                 else:
                     self.show(lead)
-            self.note(prose_so_far)
-            lead, prose_so_far = [], ""
+            self.note(unnoted)
+            lead, unnoted = [], ""
 
     def code(self, cell: NotebookNode, outputs: list[Any], chosen: str) -> None:
+        """Each figure and explorer gets a slide. A cell's tables and printed lines share one."""
         shown = [slide for output in outputs for slide in slides_of(output)]
         if chosen and not shown:
             shown = [Slide(f"<pre>{escape(cell.source)}</pre>", kind="result")]
@@ -206,6 +198,7 @@ class _Deck:
         self.is_predicting &= not shown
 
     def step(self, html: str) -> None:
+        """Add a part to the last slide that shows only at the next click."""
         self.slides[-1].shown += f'<div class="fragment">{html}</div>'
         self.lines = LINES
 
@@ -221,10 +214,10 @@ def slides(notebook: NotebookNode, ran: Outputs) -> list[Slide]:
             if chosen in _WHOLE or not (chosen or deck.skipped_level):
                 deck.code(cell, outputs, chosen)
         elif chosen == "fragment":
-            deck.step(html := render(_source(cell, unfold=True)))
+            deck.step(html := render(prose.source(cell, unfold=True)))
             deck.note(html)
         else:
-            deck.text(_source(cell, unfold=False), chosen)
+            deck.text(prose.source(cell, unfold=False), chosen)
     deck.end_section()
     deck.slides[-1].notes += deck.waiting or ""
     return deck.slides

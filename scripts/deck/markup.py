@@ -60,7 +60,8 @@ def with_pictures(html: str, source: Path) -> str:
 
     def packed(tag: re.Match[str]) -> str:
         name = unquote(unescape(tag["path"]))
-        if not (path := source.parent / name).is_file():
+        start = source.parents[1] if name.startswith("/") else source.parent  # As Sphinx has it.
+        if not (path := start / name.lstrip("/")).is_file():
             folder = source.parent.name
             raise CourseError(
                 f"{folder}/{source.name} shows the picture {name!r}, which is not in {folder}/. "
@@ -69,7 +70,7 @@ def with_pictures(html: str, source: Path) -> str:
         content = base64.b64encode(path.read_bytes()).decode()
         return f'{tag["start"]}"data:{mimetypes.guess_type(name)[0]};base64,{content}"'
 
-    return re.sub(r"""(?P<start><img\b[^>]*?\bsrc=)(["'])(?P<path>[^:"']+)\2""", packed, html)
+    return re.sub(r"""(?P<start><img\b[^>]*?\bsrc=)(["'])(?!//)(?P<path>[^:"']+)\2""", packed, html)
 
 
 def explorers(outputs: list[Any]) -> dict[str, str]:

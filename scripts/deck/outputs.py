@@ -53,4 +53,6 @@ def slides_of(output: Any) -> list[Slide]:
     if text := data.get("text/latex") or data.get("text/markdown"):
         return [Slide(render(text), kind="result")]
     text = output.text if output.get("name") == "stdout" else data.get("text/plain")
-    return [Slide(f"<pre>{escape(text.rstrip())}</pre>", kind="result")] if text else []
+    if not text or re.match(r"\[?<", text):  # Such as [<matplotlib.lines.Line2D>]
+        return []
+    return [Slide(f"<pre>{escape(text.rstrip())}</pre>", kind="result")]

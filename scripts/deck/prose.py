@@ -4,6 +4,8 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from nbformat import NotebookNode
+
 from deck.markup import MARKDOWN
 
 #: A slide holds this many words, and so does any one part of it.
@@ -26,16 +28,39 @@ class Block(NamedTuple):
     items: list[str]
 
 
+def _undirected(directive: re.Match[str]) -> str:
+    """One of Jupyter Book's blocks, such as ```{note}, as plain Markdown."""
+    _, name, argument, body = directive.groups()
+    if re.search("dropdown|toggle|solution", name + "".join(re.findall(":class:.*", body))):
+        return ""
+    body = re.sub(r"(?m)^:[\w-]+:.*\n", "", body).strip()
+    if name in ("figure", "image"):
+        return f"![]({argument.strip()})\n\n{body}"
+    return f"$$\n{body}\n$$" if name == "math" else f"{argument.strip()}\n\n{body}"
+
+
+def source(cell: NotebookNode, unfold: bool) -> str:
+    """A text cell's Markdown, with its pasted pictures, and without what it folds away."""
+    folded = r"<summary>.*?</summary>|</?details>" if unfold else r"<details.*?(</details>|\Z)"
+    text = re.sub(rf"(?s){folded}|<!--.*?-->", "", cell.source)
+    text = re.sub(r"(?ms)^(```+|:::+)\{([\w-]+)\}([^\n]*)\n(.*?)^\1$", _undirected, text)
+    for name, bundle in cell.get("attachments", {}).items():
+        for kind, content in bundle.items():
+            address = f"data:{kind};base64,{''.join(content.split())}"
+            text = text.replace(f"attachment:{name}", address)
+    return text
+
+
 def blocks(text: str) -> list[Block]:
     """The blocks of a text. A list's `items` are its own, and a table's are its rows."""
     lines, found = text.split("\n"), list[Block]()
     for token in MARKDOWN.parse(text):
-        source = "\n".join(lines[slice(*token.map)]).strip() if token.map else ""
+        own = "\n".join(lines[slice(*token.map)]).strip() if token.map else ""
         kind = token.type.removesuffix("_open")
-        if source and token.level == 0:
-            found.append(Block(_KINDS.get(kind, kind), source, []))
-        elif source and (kind, token.level) in [("list_item", 1), ("tr", 2)]:
-            found[-1].items.append(source)
+        if own and token.level == 0 and kind != "hr":
+            found.append(Block(_KINDS.get(kind, kind), own, []))
+        elif own and (kind, token.level) in [("list_item", 1), ("tr", 2)]:
+            found[-1].items.append(own)
     return [part for block in found for part in _unquoted(block)]
 
 

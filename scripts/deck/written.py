@@ -67,4 +67,5 @@ def stacks(
         live = "".join(map(explorer, _EXPLORER.findall(shown)))
         return markup.Slide(render(_EXPLORER.sub("", shown)) + live, render("".join(notes)))
 
-    return [[*map(slide, _split(stack, "--"))] for stack in _split(text, "---")]
+    texts = [*filter(str.strip, _split(text, "---"))] or [""]
+    return [[*map(slide, _split(stack, "--"))] for stack in texts]
