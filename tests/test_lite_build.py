@@ -155,3 +155,16 @@ def test_only_links_to_the_manual_are_rewritten():
     notebook = {"metadata": {}, "cells": [{"cell_type": "markdown", "source": [text]}]}
     (cell,) = contents.adapted(json.dumps(notebook).encode())["cells"]
     assert cell["source"] == '[a](# "Opens book/model.html#seeds") [b](03_fire.ipynb)'
+
+
+def test_the_readmes_table_names_only_tests_files_and_names_that_exist():
+    tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/browser/test_*.py"))
+    section = (BROWSER / "README.md").read_text("utf-8").partition("## Private names")[2]
+    _, _, *rows = (line.split("|")[2:-1] for line in section.splitlines() if line.startswith("|"))
+    assert rows
+    for row in rows:
+        names, files, guards = (re.findall("`(.+?)`", cell) for cell in row)
+        code = "".join((BROWSER / file).read_text("utf-8") for file in files)
+        assert [name for name in names if name not in code] == []
+        assert [name for name in guards if f"def {name}(" not in tests] == []
+        assert guards or "no test" in row[-1]
