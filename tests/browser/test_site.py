@@ -33,6 +33,27 @@ MISNAMED = """controls => controls.flatMap((control) => {
     const shown = [control.innerText, ...titles.map((title) => title.textContent)].join(" ");
     return words(control.ariaLabel).includes(words(shown)) ? [] : [[control.ariaLabel, shown]];
 })"""
+#: The sliders that can be on the screen while they, or their widget's numbers, are out of sight.
+PARTED = """sliders => sliders.filter((slider) => ["start", "center", "end"].some((block) => {
+    slider.scrollIntoView({ block, behavior: "instant" });
+    const numbers = slider.closest(".nothot").querySelectorAll(".nothot-numbers div > *");
+    return [slider, ...numbers].some((node) => {
+        const { x, y, width, height } = node.getClientRects()[0];
+        return document.elementFromPoint(x + width / 2, y + height / 2) !== node;
+    });
+})).map((slider) => slider.ariaLabel)"""
+#: What a sheet of this height would cut off at its side, or divide at its foot.
+CUT = """(article, sheet) => [...article.querySelectorAll("*")].filter((node) => {
+    const { overflowX, breakInside } = getComputedStyle(node);
+    if (node.closest("svg, mjx-assistive-mml") || !node.checkVisibility()) return false;
+    const content = node.matches("span.math") ? node.querySelector("svg") : node;
+    if (overflowX !== "visible" && content.scrollWidth > node.clientWidth + 2) return true;
+    const staysWhole = breakInside === "avoid" && node.offsetHeight <= sheet;
+    return node.matches(".nothot, img, tr") && !staysWhole;
+}).map((node) => node.outerHTML.slice(0, 200))"""
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 700}
+#: What A4 and Letter both hold, inside margins of half an inch.
+PAPER = {"width": 698, "height": 960}
 
 
 def open_page(page, url):
@@ -47,8 +68,23 @@ def assert_no_problems(page):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_each_control_changes_the_picture_from_a_file(page, site, name):
+def test_a_page_works_from_a_file(page, site, name):
+    """One visit serves all the checks, since it is the loading that takes time."""
     open_page(page, (site / name).as_uri())
+    assert_each_control_changes_the_picture(page, name)
+    # Otherwise the sidebar is still sliding away, over the page, just after a change of size.
+    page.add_style_tag(content=".bd-sidebar-primary { transition: none !important; }")
+    for screen in LAPTOP, PHONE:
+        page.set_viewport_size(screen)
+        assert page.locator(".nothot [type=range]").evaluate_all(PARTED) == [], screen
+    page.set_viewport_size(PAPER)
+    page.emulate_media(media="print")
+    page.locator("details").evaluate_all("all => all.forEach((fold) => (fold.open = true))")
+    assert page.locator("article").evaluate(CUT, PAPER["height"]) == []
+    assert_no_problems(page)
+
+
+def assert_each_control_changes_the_picture(page, name):
     widgets = page.locator(".nothot").all()
     assert widgets or not name.startswith(("notebooks/", "book/index")) or ENDING in name
     for widget in widgets:
@@ -72,7 +108,6 @@ def test_each_control_changes_the_picture_from_a_file(page, site, name):
             control.press("Home" if was != "0" else "End")
             assert appearance(widget) != before, control.get_attribute("aria-label")
             control.evaluate("(c, v) => { c.value = v; c.dispatchEvent(new Event('input')) }", was)
-    assert_no_problems(page)
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -140,6 +175,64 @@ def test_a_printed_chapter_keeps_its_swatches_and_colour_scales(page, site):
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     pale = page.locator(".nothot").first.evaluate("node => getComputedStyle(node).color")
     assert not (np.round(255 * fills) == np.array(re.findall(r"\d+", pale), int)).all(axis=1).any()
+
+
+def test_the_claims_on_a_phone(page, site):
+    page.set_viewport_size(PHONE)
+    open_page(page, (site / "book/claims.html").as_uri())
+    page.locator(".secondary-toggle:visible").click()
+    page.get_by_role("dialog").get_by_role("link", name="Game or solver?").click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.get_by_role("heading", name="Game or solver?")).to_be_in_viewport()
+    for column in "verdict", "belongs to", "claim":
+        boxes = [th.bounding_box() for th in page.locator(f"th:text-is('{column}')").all()]
+        assert max(box["x"] + box["width"] for box in boxes) <= PHONE["width"], column
+
+
+def test_a_search_takes_the_chapters_names_and_either_spelling(page, sub_path):
+    # Each result would fetch its whole page, for an excerpt.
+    page.add_init_script("window.fetch = () => new Promise(() => {})")
+
+    def found(query):
+        page.goto(f"{sub_path}/search.html?q={query}")
+        expect(page.locator("#search-results h2")).to_have_text("Search Results")
+        return page.locator("ul.search > li > a").evaluate_all("all => all.map((a) => a.href)")
+
+    def pages(query):
+        return {address.partition("#")[0] for address in found(query)}
+
+    for name in "solve", "network.solve":
+        assert found(f"nh.{name}()")[0].endswith(f"api.html#nothot.{name}")
+    for british, american in ("renormalisation", "renormalization"), ("neighbours", "neighbors"):
+        assert pages(british) == pages(american) != set()
+
+
+def test_the_glossary_links_the_chapters_that_the_course_has(site, tmp_path):
+    ours = (site / "book/glossary.html").read_text("utf-8")
+    assert re.search(r"\(<a [^>]*notebooks/[^>]*>\d\d</a>\)", ours)
+    (tmp_path / "notebooks").mkdir()
+    (tmp_path / "book").mkdir()
+    files = {
+        "conf.py": f"import sys; sys.path.insert(0, {str(ROOT / 'book/_ext')!r})\n"
+        "extensions = ['glossary']",
+        "index.rst": ".. toctree::\n   :glob:\n\n   */*",
+        "book/glossary.rst": "Terms\n=====\n\nOf 04 cells, 04 and ``(04)`` (04, 04b) (05).",
+        "notebooks/04_fire.rst": "Fire\n====",
+        "notebooks/04b_sand.rst": "Sand\n====",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, "utf-8")
+
+    def links():
+        run(sys.executable, "-m", "sphinx", "-D", "html_theme=basic", tmp_path, tmp_path / "html")
+        built = (tmp_path / "html/book/glossary.html").read_text("utf-8")
+        (line,) = re.findall("<p>Of .*", built)
+        assert re.sub("<.*?>", "", line) == "Of 04 cells, 04 and (04) (04, 04b) (05)."
+        return re.findall(r'href="../notebooks/(\w+).html".*?>(\w+)<', line)
+
+    assert links() == [("04_fire", "04"), ("04b_sand", "04b")]
+    (tmp_path / "notebooks/04_fire.rst").unlink()
+    assert links() == [("04b_sand", "04b")]
 
 
 def test_the_root_leads_to_the_front_page(page, sub_path):
