@@ -164,7 +164,8 @@ class _Deck:
                 self.slides[0].shown += render(question)
                 self.note(unnoted)
                 unnoted = ""
-                self.show(prose.sentences(prose.key_sentences(" ".join(rest), before, "")))
+                key = prose.key_sentences(" ".join(rest), before, "")
+                self.show(rest if chosen else prose.sentences(key))
             else:
                 key = block.text if chosen else prose.key_sentences(block.text, before, after)
                 lead = prose.sentences(key)
