@@ -79,7 +79,8 @@ class Regret(Shown):
 
     def _card(self) -> Card:
         lines = list(verdict.numbers(self.gains, self.limits, self.tolerance).items())
-        total = f"{'' if self.exact else 'at least '}{self.gains.sum() / self.game.cells:.4f}"
+        share = verdict.shown(self.gains.sum() / self.game.cells, 4)
+        total = share if self.exact else f"at least {share}"
         lines.insert(2, ("sum of gains per cell", total))
         title = f"Regret ({'exact' if self.exact else 'a lower bound'})"
         return Card(title, self.forest, dict(lines))

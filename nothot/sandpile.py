@@ -19,7 +19,7 @@ from nothot._output.cards import Card, Shown
 from nothot._running.control import checkpoint, stoppable
 
 _BATCH = 4096  # Grains between two progress reports.
-_LIMITS = {"btw": 4, "manna": 2}  # The height at which a cell topples, by rule.
+_LIMITS = {"btw": kernels.BTW, "manna": kernels.MANNA}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

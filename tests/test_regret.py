@@ -67,3 +67,9 @@ def test_the_search_finds_a_fence():
     p[0, 0] = 1
     game = nh.Game(p, players=2)
     assert nh.regret(game, np.ones((10, 20))).gains[1] == pytest.approx(90)
+
+
+def test_a_tiny_gain_is_not_shown_as_zero_beside_the_verdict():
+    text = repr(nh.regret(nh.Game([[1, 1]], cost=0.49999), [[0, 0]]))
+    assert "1e-05 trees" in text
+    assert "5e-06" in text

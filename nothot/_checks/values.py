@@ -5,7 +5,7 @@ import math
 import numbers
 import reprlib
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, TypeAlias, TypeVar
@@ -128,6 +128,20 @@ def listed(
     if not items and not allow_empty:
         raise ValueError(f"{name} is empty; give a list of at least one value")
     return items
+
+
+def per_place(name: str, value: Any, count: int, kind: type = bool) -> np.ndarray:
+    """Return a `bool` or an `int` for each of `count` places, from a list or a dict by place."""
+    items = listed(name, value)
+    if isinstance(value, Mapping):
+        items = [value.get(place) for place in range(max(count, len(value)))]
+    elif isinstance(value, Set):  # It has no order, so it cannot say which place is which.
+        items = []
+    is_whole = all(isinstance(item, int | np.integer | np.bool_) for item in items)
+    if len(items) != count or not is_whole or (kind is bool and set(items) - {0, 1}):
+        wanted = f"{'a 0 or 1' if kind is bool else 'a whole number'} for each of {count} places"
+        raise ValueError(refusal(name, wanted, f"[1] * {count}", value))
+    return np.array(items, bool if kind is bool else None)
 
 
 def pair(name: str, value: Any, *, example: str) -> tuple[Any, Any]:

@@ -12,6 +12,7 @@ from nothot._kernels.jit import INDEX, Array, helper, inlined, kernel, records, 
 from nothot._kernels.splitmix import uniform
 from nothot._kernels.stopping import stopped
 
+BTW, MANNA = 4, 2  # The height at which a cell topples, in each of the two piles.
 _ABYSS = -(1 << 62)  # The rim's height: it takes any number of grains, and never topples.
 
 
@@ -26,16 +27,17 @@ class Pile(NamedTuple):
     around: Array  # What to add to a cell to get each of its four neighbours.
     state: Any  # One record. avalanches: how many have begun. key: of the drops. dice: Manna's key.
     width: int  # The length of a row, with the rim.
-    limit: int  # The grains that a toppling takes: 4, or 2 in Manna's pile.
+    limit: int  # The grains that a toppling takes: BTW or MANNA.
 
 
-def new_pile(heights: Array, limit: int = 4, seed: int = 0) -> Pile:
+def new_pile(heights: Array, limit: int = BTW, seed: int = 0) -> Pile:
     """Start from a copy of `heights`."""
     padded = np.pad(heights.astype(np.int64), 1, constant_values=_ABYSS).ravel()
     state = records(1, avalanches="i8", key="u8", dice="u8")
     bits = np.random.PCG64(seed)
     state["key"], state["dice"] = bits.random_raw(2)
-    rolls = (bits.random_raw(len(padded)) % np.uint64(16)).astype(np.uint8)
+    dice = bits.random_raw(len(padded) if limit == MANNA else 0)
+    rolls = (dice % np.uint64(16)).astype(np.uint8)
     lists = np.zeros((2, heights.size + 1), INDEX)
     toppled, last = np.zeros((2, len(padded)), np.int64)
     width = heights.shape[1] + 2
@@ -72,7 +74,7 @@ def _avalanche(pile: Pile, count: int, stop: Array) -> tuple[int, int, int]:
             # Each cell is written down, and kept only if it is unstable: that needs no branch.
             pile.unstable[1 - now, coming] = cell
             coming += heights[cell] >= pile.limit
-            if pile.limit == 4:
+            if pile.limit == BTW:
                 for other in (cell - width, cell - 1, cell + 1, cell + width):
                     coming = _give(pile, other, 1 - now, coming)
             else:  # It rolls one toppling ahead, which is faster: no grain waits for the dice.

@@ -12,13 +12,18 @@ def is_equilibrium(gains: Floats, limits: Floats, tolerance: float) -> bool | No
     return True if (limits <= tolerance).all() else None
 
 
+def shown(gain: float, decimals: int) -> str:
+    """A gain above zero never reads as zero, since it decides the verdict."""
+    return f"{gain:.2g}" if 0 < gain < 10**-decimals else f"{gain:.{decimals}f}"
+
+
 def numbers(gains: Floats, limits: Floats, tolerance: float) -> dict[str, str]:
     """The lines of a regret's card."""
     bound = "" if (limits - gains <= tolerance).all() else "at least "
     verdicts = {True: "yes, verified", False: "no", None: "not known; no gain was found"}
     found = {
         "owners who can gain": f"{bound}{(gains > 0).sum():,} of {len(gains):,}",
-        "largest gain": f"{bound}{gains.max():.2f} trees",
+        "largest gain": f"{bound}{shown(gains.max(), 2)} trees",
         "Nash equilibrium": verdicts[is_equilibrium(gains, limits, tolerance)],
     }
     if tolerance > 1e-9:  # It was proved.

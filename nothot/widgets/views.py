@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -199,31 +199,16 @@ class NetworkMap(Panel):
         ends, count = _pairs("links", links, "iu", "[(0, 1)]"), len(points)
         wanted = f"stations from 0 to {count - 1}, the rows of places"
         _checks.every_cell("links", ends, (ends >= 0) & (ends < count), wanted)
-
-        def per_station(name: str, value: Any, is_flag: bool = True) -> np.ndarray:
-            items = _checks.listed(name, value)
-            if isinstance(value, Mapping):
-                items = [value.get(station) for station in range(max(count, len(value)))]
-            elif isinstance(
-                value, Set
-            ):  # It has no order, so it cannot say which station is which.
-                items = []
-            is_whole = all(isinstance(item, int | np.integer | np.bool_) for item in items)
-            if len(items) != count or not is_whole or (is_flag and set(items) - {0, 1}):
-                wanted = f"{'a 0 or 1' if is_flag else 'a whole number'} for each of {count} places"
-                raise ValueError(_checks.refusal(name, wanted, f"[1] * {count}", value))
-            return np.array(items, bool if is_flag else None)
-
         nothing = [0] * count
-        sides = per_station("owners", nothing if owners is None else owners, is_flag=False)[ends]
+        sides = _checks.per_place("owners", nothing if owners is None else owners, count, int)[ends]
         self.data = {
             "kind": "network",
             "title": str(title),
             "size": points.max(axis=0).tolist(),
             "places": points.astype(int).tolist(),
             "links": ends.tolist(),
-            "planted": encode(per_station("planted", planted)),
-            "marks": encode(per_station("marks", nothing if marks is None else marks)),
+            "planted": encode(_checks.per_place("planted", planted, count)),
+            "marks": encode(_checks.per_place("marks", nothing if marks is None else marks, count)),
             "marked": None if marks is None else str(marked),
             "crosses": encode(sides[:, 0] != sides[:, 1]),
             "border": palette.SERIES[0],  # BORDER is too pale on white.
