@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import course
+
 from lite import BROWSER, BuildError, contents, run, runtime
 
 SETTINGS = {
@@ -14,7 +16,6 @@ SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
 }
 CONFIG = {
-    "appName": "nothot",
     "exposeAppInBrowser": True,  # For the tests.
     "enableMemoryStorage": True,  # For the settings, where the browser blocks storage.
     "disabledExtensions": [
@@ -75,6 +76,7 @@ def _register(lite: Path, folder: str) -> None:
     others = [e for e in data["federated_extensions"] if e["name"] not in (_THEIR_KERNEL, "nothot")]
     ours = {"name": "nothot", "extension": "./extension", "load": f"{folder}/page/entry.js"}
     data["federated_extensions"] = [*others, ours]
+    data["appName"] = course.read().short_title  # The name of students' storage does not hold it.
     data.pop("litePluginSettings", None)
     (lite / "jupyter-lite.json").write_text(json.dumps(config, indent=1))
 

@@ -56,9 +56,9 @@ function aboutPython(shown) {
   return ["busy", "Python is working. Stop (■) ends it."];
 }
 
-function aboutSaving({ keepers, hasSaved, drive: { store } }) {
+function aboutSaving({ keepers, drive: { store } }) {
   const all = [...keepers.values()];
-  if (store.trouble === "blocked" && (store.held.size || !hasSaved))
+  if (store.trouble === "blocked" && (store.held.size || store.isEmpty))
     return [
       "failed",
       "Nothing is saved: the browser blocks this site's data. Allow it in the settings, or press Download before you leave.",
@@ -80,7 +80,8 @@ function aboutSaving({ keepers, hasSaved, drive: { store } }) {
       "failed",
       `${displaced} was changed or deleted elsewhere. Reload the page to see that, or press Ctrl+S to keep this version too.`,
     ];
-  if (!hasSaved) return ["idle", "No changes yet. What you change is kept in this browser only."];
+  if (store.isEmpty)
+    return ["idle", "No changes yet. What you change is kept in this browser only."];
   return ["saved", "Your work is saved in this browser only. Download what you want to keep."];
 }
 

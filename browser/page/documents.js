@@ -1,7 +1,7 @@
 // All the open documents: each one's keeper, their links, and what happens when the page goes.
 
 import { Keeper } from "./keeper.js";
-import { bytesOf, nameOf } from "./records.js";
+import { bytesOf, folderOf, nameOf } from "./records.js";
 import * as site from "./site.js";
 import { zip } from "./zip.js";
 
@@ -16,13 +16,12 @@ function download(blob, name) {
 
 export class Documents {
   keepers = new Map(); // By context.
-  /** Whether anything has been saved on this visit. */
-  hasSaved = false;
   /** Is called when a saved document changes. */
   onChange = () => {};
 
   constructor(app, drive, drafts) {
     Object.assign(this, { app, drive, drafts });
+    drive.saveOpen = () => this.saveAll();
     const leave = () => drafts.leave(this.#unsaved());
     addEventListener("pagehide", leave);
     addEventListener("beforeunload", (event) => {
@@ -46,7 +45,6 @@ export class Documents {
   add(context) {
     if (this.keepers.has(context)) return;
     const onSaved = () => {
-      this.hasSaved = true;
       if (!this.drive.store.held.size) this.drafts.leave([]);
     };
     this.keepers.set(
@@ -88,14 +86,18 @@ export class Documents {
     for (const keeper of this.keepers.values())
       if (keeper.hasChanged || (keeper.isDisplaced && !records.has(keeper.context.path)))
         records.set(keeper.context.path, keeper.record);
-    const files = [...records.values()].filter(({ type }) => type !== "directory");
+    const filled = new Set([...records.keys()].map(folderOf));
+    const files = [...records.values()].filter(
+      ({ type, path }) => type !== "directory" || !(filled.has(path) || site.find(path)),
+    );
     if (!files.length)
       return this.drive.tell(
         "You have no files of your own yet. A chapter is yours once you change it or run it.",
       );
     const entries = files.map((record) => ({
-      path: record.path,
-      bytes: bytesOf(record),
+      ...(record.type === "directory"
+        ? { path: `${record.path}/`, bytes: new Uint8Array() }
+        : { path: record.path, bytes: bytesOf(record) }),
       date: new Date(record.last_modified),
     }));
     download(zip(entries), "nothot-my-files.zip");
@@ -103,11 +105,11 @@ export class Documents {
 
   /** The student's copy hides the site's. Moving it away lets the site's show again. */
   async openFresh() {
-    const { path: shown } = this.current.context;
-    const path = site.originalOf(shown);
+    const { record } = this.current;
+    const path = site.sourceOf(record);
     if (!path)
       return this.drive.tell(
-        `The site has no ${nameOf(shown)}. Open a chapter from the list of files first.`,
+        `The site has no ${record.name}. Open a chapter from the list of files first.`,
       );
     if (!confirm(`Open the site's ${nameOf(path)}? Your version will be kept under another name.`))
       return;

@@ -2,17 +2,29 @@
 // differs in one rule: nothing that a student wrote is replaced, except by their own next save.
 
 import { lab } from "./lab.js";
-import { asFormat, bytesOf, folderOf, nameOf, recordOf, typed } from "./records.js";
+import {
+  asFormat,
+  bytesOf,
+  folderOf,
+  isZip,
+  nameOf,
+  pathFor,
+  recordOf,
+  tidy,
+  typed,
+} from "./records.js";
 import * as site from "./site.js";
 import { Store } from "./store.js";
 
 const EMPTY_NOTEBOOK = { metadata: {}, nbformat: 4, nbformat_minor: 5, cells: [] };
-const tidy = (path) => path.split("/").filter(Boolean).join("/");
 const isWithin = (path, folder) => path === folder || path.startsWith(`${folder}/`);
 const refusal = (status, words) => Object.assign(new Error(words), { response: { status } });
 const withoutContent = (record) => ({ ...record, content: null });
+const hasOutputs = ({ content }) => content?.cells?.some(({ outputs }) => outputs?.length);
 
 export class Drive extends lab.contents.BrowserStorageDrive {
+  /** Saves the open documents. documents.js sets it. */
+  saveOpen = async () => {};
   #uploads = new Map(); // The chunks so far.
 
   /** `tell(words)` puts a notice on the bar. */
@@ -65,9 +77,9 @@ export class Drive extends lab.contents.BrowserStorageDrive {
     return stored && !site.isUntouched(stored) ? stored : undefined;
   }
 
-  async #freePath(path, mark = (count) => `_mine_${count + 1}`) {
+  async #freePath(path, { mark = (count) => `_mine_${count + 1}`, coming = [] } = {}) {
     const [, stem, ending] = path.match(/^(.*?)(\.[^./]*)?$/s);
-    const taken = new Set(await this.paths());
+    const taken = new Set([...(await this.paths()), ...coming]);
     for (let count = 0; ; count++) {
       const free = stem + mark(count) + (ending ?? "");
       if (!taken.has(free)) return free;
@@ -95,7 +107,8 @@ export class Drive extends lab.contents.BrowserStorageDrive {
     const record = await this.find(tidy(path));
     if (!record || record.isSites || record.type === "directory")
       return site.urlOf(encodeURI(tidy(path)));
-    return URL.createObjectURL(new Blob([bytesOf(record)], { type: record.mimetype }));
+    // JupyterLab adds "?" and the time to a picture's address. A blob's bears that only after a "#".
+    return `${URL.createObjectURL(new Blob([bytesOf(record)], { type: record.mimetype }))}#`;
   }
 
   async #write(record, type, writer) {
@@ -161,28 +174,86 @@ export class Drive extends lab.contents.BrowserStorageDrive {
     for (const path of site.paths) if (isWithin(path, folder)) await this.#whole(path);
   }
 
+  /** One of the site's notebooks may be hidden only by a copy of itself. */
+  async refuseToHide(path, record) {
+    if (site.find(path) && site.sourceOf(record) !== path && !(await this.#work(path)))
+      throw this.#refuse(`The course has a ${path} already. Choose another name.`);
+  }
+
   async rename(from, to) {
-    [from, to] = [tidy(from), tidy(to)];
+    from = tidy(from);
     await this.#fetchWithin(from);
     return this.store.alone(async () => {
-      if (from === to || !(await this.find(from))) return this.get(from);
+      const record = await this.#whole(from);
+      to = pathFor(record, to);
+      if (from === to) return withoutContent(record);
       if (isWithin(to, from)) throw this.#refuse("A folder cannot go into itself.");
-      if ((await this.#work(to)) || site.find(to)?.type === "directory")
-        throw this.#refuse(
-          `There is already a ${to}. Choose another name, or delete that one first.`,
-        );
+      const taken = `There is already a ${to}. Choose another name.`;
+      // For a folder that is dropped on the list, JupyterLab renames a new, empty one. If that is
+      // refused, it puts the files into the one that is there, and nothing has gone wrong.
+      if (record.type === "directory" && (await this.find(to))?.type === "directory")
+        throw refusal(400, taken);
+      if (await this.#work(to)) throw this.#refuse(taken);
+      await this.refuseToHide(to, record);
       return this.#move(from, to);
     });
   }
 
   /** Free a path. Returns the new name of the work that was there, if there was any. */
-  async #setAside(path) {
-    if (await this.#work(path)) return (await this.#move(path, await this.#freePath(path))).name;
+  async #setAside(path, coming) {
+    if (await this.#work(path))
+      return (await this.#move(path, await this.#freePath(path, { coming }))).name;
     await this.store.remove(path);
   }
 
   setAside(path) {
     return this.store.alone(() => this.#setAside(path));
+  }
+
+  /** Write a record from outside. Returns the new paths of the work that was in its way. */
+  async #place(record, coming) {
+    const kept = [];
+    for (let path = record.path; path; path = folderOf(path)) {
+      const other = await this.store.read(path);
+      if (!other || other.type === "directory") continue;
+      if (path === record.path && record.type === other.type && typed(other) === typed(record))
+        continue;
+      const aside = await this.#setAside(path, coming);
+      if (aside) kept.push(tidy(`${folderOf(path)}/${aside}`));
+    }
+    await this.#write(record, "save");
+    return kept;
+  }
+
+  /**
+   * Take a record from a zip, whose paths are `coming`. Returns the paths that had to be made up,
+   * or null if it has nothing new.
+   */
+  bring(record, coming) {
+    return this.store.alone(async () => {
+      const [other, work] = [await this.find(record.path), await this.#work(record.path)];
+      if (other?.type === "directory") {
+        if (record.type === "directory") return null;
+        const path = await this.#freePath(record.path, { coming });
+        return [path, ...(await this.#place({ ...record, path, name: nameOf(path) }, coming))];
+      }
+      const isSame =
+        other?.type === record.type && !other.isSites && typed(other) === typed(record);
+      if (isSame && (hasOutputs(other) || !hasOutputs(record))) return null;
+      return work && site.isUntouched(record) ? null : this.#place(record, coming);
+    });
+  }
+
+  async #unpacking() {
+    await this.saveOpen();
+    return import("./unpacking.js").catch(() => {
+      throw this.#refuse("The zip was not read. Check the connection, reload, and try again.");
+    });
+  }
+
+  /** Unpack a zip that is among the student's files. */
+  async unpack(path) {
+    await (await this.#unpacking()).unpack(this, path, bytesOf(await this.#whole(path)));
   }
 
   /** An upload, or Save As. Open documents go through `keep`. */
@@ -197,15 +268,18 @@ export class Drive extends lab.contents.BrowserStorageDrive {
       this.#uploads.delete(path);
       content = new Uint8Array(await new Blob(chunks).arrayBuffer());
     }
+    const unpacking = isZip(path) && format === "base64" && (await this.#unpacking());
+    if (unpacking && unpacking.holdsWork(path, content)) {
+      await unpacking.unpack(this, path, content);
+      return withoutContent(recordOf(path, new Uint8Array()));
+    }
     const record = recordOf(path, content);
     return this.store.alone(async () => {
-      const other = await this.find(path);
-      if (other?.type === "directory")
+      if ((await this.find(path))?.type === "directory")
         throw this.#refuse(`${path} is a folder. Choose another name.`);
-      const aside =
-        other && !other.isSites && typed(other) !== typed(record) && (await this.#setAside(path));
-      if (aside) this.tell(`There was a ${record.name} already. It is kept as ${aside}.`);
-      return this.#write(record, "save");
+      for (const aside of await this.#place(record))
+        this.tell(`A file of that name was there already. It is kept as ${aside}.`);
+      return withoutContent(record);
     });
   }
 
@@ -216,7 +290,10 @@ export class Drive extends lab.contents.BrowserStorageDrive {
     }[type] ?? [`untitled.${ext.replace(/^\./, "")}`, new Uint8Array()];
     return this.store.alone(async () =>
       this.#write(
-        recordOf(await this.#freePath(tidy(`${path}/${name}`), (count) => count || ""), content),
+        recordOf(
+          await this.#freePath(tidy(`${path}/${name}`), { mark: (count) => count || "" }),
+          content,
+        ),
         "new",
       ),
     );
@@ -225,17 +302,24 @@ export class Drive extends lab.contents.BrowserStorageDrive {
   async copy(from, folder) {
     await this.#fetchWithin(tidy(from));
     return this.store.alone(async () => {
-      const path = await this.#freePath(tidy(`${folder}/${nameOf(from)}`), (count) =>
-        count ? `-Copy${count}` : "",
-      );
+      const path = await this.#freePath(tidy(`${folder}/${nameOf(from)}`), {
+        mark: (count) => (count ? `-Copy${count}` : ""),
+      });
       return this.#write({ ...(await this.#whole(tidy(from))), path, name: nameOf(path) }, "new");
     });
   }
 
+  /** `writer` is given if Python deletes it. */
   delete(path, writer) {
+    path = tidy(path);
     return this.store.alone(async () => {
+      const sites = !writer && site.find(path);
+      // The folder would stay, and only the homework in it would go.
+      if (sites?.type === "directory" || (sites && !(await this.store.read(path))))
+        throw this.#refuse(`${path} belongs to the course, and stays. Nothing was deleted.`);
+      if (sites) this.tell(`Your version of ${path} is deleted. The list now has the course's.`);
       for (const each of await this.store.paths()) {
-        if (!isWithin(each, tidy(path))) continue;
+        if (!isWithin(each, path)) continue;
         await this.store.remove(each, writer);
         await this.#forgetCheckpoints(each);
       }

@@ -2,7 +2,7 @@
 // which opens dialogs under a typing hand, and forgets what is typed while it saves.
 
 import { lab } from "./lab.js";
-import { bytesOf, recordOf, typed } from "./records.js";
+import { bytesOf, pathFor, recordOf, typed } from "./records.js";
 import * as site from "./site.js";
 import { ANOTHER_TAB } from "./store.js";
 
@@ -117,12 +117,15 @@ export class Keeper {
   }
 
   async #saveAs() {
-    const { value: path } = await lab.apputils.InputDialog.getText({
+    const { value } = await lab.apputils.InputDialog.getText({
       title: "Save as",
       text: this.context.path,
     });
     await this.save();
-    if (path && path !== this.context.path)
-      await this.drive.save(path, this.context._createSaveOptions());
+    const { record } = this;
+    const path = value?.trim() && pathFor(record, value);
+    if (!path || path === record.path) return;
+    await this.drive.refuseToHide(path, record);
+    await this.drive.save(path, this.context._createSaveOptions());
   }
 }

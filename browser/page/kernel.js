@@ -31,6 +31,8 @@ export class Kernel extends lab.kernel.BaseKernel {
   idleSince = Date.now();
   /** Until it has, its only work is JupyterLab's own questions, which wait for the imports. */
   hasHadCell = false;
+  /** The ids of the widgets that it has made. */
+  widgets = new Set();
   #queue = [];
   #abandon = null; // Gives up on a cell that has not reached Python yet.
   #question = null;
@@ -93,6 +95,7 @@ export class Kernel extends lab.kernel.BaseKernel {
   }
 
   #publish({ type, content, metadata, buffers }) {
+    if (type === "comm_open") this.widgets.add(content.comm_id);
     if (this.parent) this.#message("iopub", type, this.parent, content, { metadata, buffers });
   }
 

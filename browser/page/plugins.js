@@ -6,6 +6,7 @@ import { Drafts } from "./drafts.js";
 import { Drive } from "./drive.js";
 import { Kernel, kernels } from "./kernel.js";
 import { lab } from "./lab.js";
+import { isZip, nameOf } from "./records.js";
 
 const {
   IDefaultDrive,
@@ -18,6 +19,8 @@ const {
 const { IKernelClient, IKernelSpecs, LiteKernelClient } = lab.kernel;
 // Students' work and settings lie under this name, which is JupyterLite's own.
 const storageName = `JupyterLite Storage - ${new URL("..", location).pathname}`;
+const WIDGET = "application/vnd.jupyter.widget-view+json";
+const UNANSWERED = "YOUR ANSWER HERE";
 let drafts;
 
 const settings = {
@@ -122,8 +125,13 @@ const work = {
     });
     app.shell.currentChanged.connect(remember);
     app.restored.then(() => takeOver(app, documents));
-    // On a phone, the list of files would leave no room for the notebook.
-    if (innerWidth < 600) app.restored.then(() => app.shell.collapseLeft());
+
+    const openDocument = manager.open.bind(manager);
+    manager.open = (path, ...rest) => {
+      if (!isZip(path)) return openDocument(path, ...rest);
+      if (confirm(`Unpack ${nameOf(path)}? The files that you have are kept.`))
+        drive.unpack(path).catch((error) => tell(error.message));
+    };
 
     // contents.py marks the links that lead to the site's manual.
     const follow = (event) => {
@@ -137,6 +145,76 @@ const work = {
   },
 };
 
+/** On a phone, the list of files would leave no room for a document, so it gives way to one. */
+const phone = {
+  requires: [lab.docmanager.IDocumentWidgetOpener],
+  activate({ shell, commands, restored }, opener) {
+    const makeRoom = () => {
+      if (innerWidth >= 760) return;
+      shell.collapseLeft();
+      if (shell.isSideTabBarVisible("right")) shell.toggleSideTabBarVisibility("right");
+    };
+    opener.opened.connect(makeRoom);
+    if (!new URLSearchParams(location.search).has("path")) return;
+    // At the start JupyterLab opens the list, and JupyterLite does again, to show the file in it.
+    restored.then(makeRoom);
+    commands.commandExecuted.connect(function once(_, { id, result }) {
+      if (id !== "docmanager:show-in-file-browser") return;
+      commands.commandExecuted.disconnect(once);
+      result.finally(makeRoom);
+    });
+  },
+};
+
+/** A widget ends with its Python. Show its still picture then, in place of an error. */
+function showStills(rendermime) {
+  const STILL = "application/x-nothot-still";
+  const preferred = rendermime.preferredMimeType.bind(rendermime);
+  const isLive = ({ model_id }) =>
+    [...kernels.values()].some(({ widgets }) => widgets.has(model_id));
+  rendermime.preferredMimeType = (data, safe) =>
+    data[WIDGET] && !isLive(data[WIDGET]) ? STILL : preferred(data, safe);
+  const createRenderer = () => {
+    const renderer = rendermime.createRenderer("text/html");
+    const render = renderer.renderModel.bind(renderer);
+    renderer.renderModel = ({ data, metadata, trusted }) => {
+      const html = data["text/html"] ?? "<i>Run this cell again to bring back its controls.</i>";
+      return render({ data: { "text/html": html }, metadata, trusted });
+    };
+    return renderer;
+  };
+  rendermime.addFactory({ safe: true, mimeTypes: [STILL], createRenderer });
+}
+
+/** JupyterLab shows a text cell's source on a double click, but still takes keys as shortcuts. */
+function editOnClick(notebook, event) {
+  const cell = notebook.activeCell;
+  if (cell?.model.type !== "markdown" || event.shiftKey) return;
+  if (!event.composedPath().includes(cell.inputArea?.node)) return; // Its target is gone by now.
+  const isUnanswered = cell.model.sharedModel.getSource().trim() === UNANSWERED;
+  if (!isUnanswered && (event.type !== "dblclick" || cell.rendered)) return;
+  notebook.mode = "edit";
+  const { editor } = cell;
+  const [start, end] = [0, editor.model.sharedModel.getSource().length].map((at) =>
+    editor.getPositionAt(at),
+  );
+  if (isUnanswered) editor.setSelection({ start, end });
+}
+
+const notebooks = {
+  requires: [lab.docmanager.IDocumentWidgetOpener],
+  activate(_, opener) {
+    const known = new WeakSet();
+    opener.opened.connect((_, { node, content }) => {
+      if (!content.model?.cells || known.has(content)) return;
+      known.add(content);
+      showStills(content.rendermime);
+      for (const type of ["click", "dblclick"])
+        node.addEventListener(type, (event) => editOnClick(content, event));
+    });
+  },
+};
+
 export const plugins = Object.entries({
   settings,
   drive,
@@ -144,6 +222,8 @@ export const plugins = Object.entries({
   sessions,
   python,
   work,
+  phone,
+  notebooks,
 }).map(([name, plugin]) => ({
   id: `nothot:${name}`,
   autoStart: true,

@@ -7,6 +7,15 @@ import { crc32 } from "./zip.js";
 const encoder = new TextEncoder();
 export const nameOf = (path) => path.split("/").pop();
 export const folderOf = (path) => path.split("/").slice(0, -1).join("/");
+export const tidy = (path) =>
+  path
+    .split("/")
+    .filter((part) => !/^\.{0,2}$/.test(part))
+    .join("/");
+export const isZip = (path) => /\.zip$/i.test(path);
+/** A notebook under another ending would open as raw text. */
+export const pathFor = ({ type }, path) =>
+  type === "notebook" ? `${tidy(path.trim()).replace(/\.(ipynb)?$/i, "")}.ipynb` : tidy(path);
 const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
 
 function toBase64(bytes) {
@@ -77,6 +86,10 @@ export function asFormat(record, format = record.format) {
   const content = { base64: toBase64, text: textOf, json: notebookIn }[format](bytes);
   if (content !== null) return content;
   if (format === "json") throw new Error(`${record.name} is not a whole notebook. Was it cut off?`);
+  if (!/\.(csv|tsv|txt|dat)$/i.test(record.name))
+    throw new Error(
+      `${record.name} is not text in UTF-8, so it cannot be shown here. It is unchanged, and Python can read it.`,
+    );
   throw new Error(
     `${record.name} is not in UTF-8, so it cannot be shown here. It is unchanged, and Python can ` +
       `read it if you name its encoding, as in pd.read_csv("${record.name}", encoding="cp1252") or "utf-16".`,

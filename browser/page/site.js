@@ -35,6 +35,15 @@ export async function read(path) {
 export const originalOf = (path) =>
   Object.keys(FILES).find((each) => nameOf(each) === nameOf(path));
 
+/** The site's path for the notebook of which this is a copy, under whatever name. */
+export function sourceOf({ path, content }) {
+  const edition = content?.metadata?.nothot?.edition;
+  return (
+    originalOf(path.replace(/(_mine_\d+|-Copy\d+| ?\(\d+\))+(?=\.ipynb$)/, "")) ??
+    Object.keys(FILES).find((each) => [FILES[each].edition, FILES[each].first].includes(edition))
+  );
+}
+
 // The first release wrote no edition into its notebooks.
 const editionOf = ({ content }, original) =>
   content?.metadata?.nothot?.edition ?? FILES[original].first;

@@ -11,6 +11,8 @@ export class Store {
   held = new Map();
   /** Why the last write failed: "full" or "blocked". */
   trouble = null;
+  /** Whether the student has no file at all, from this visit or an earlier one. */
+  isEmpty = true;
   /** Is given a stored record that a held one is about to replace, if another tab wrote it. */
   rescue = async () => {};
   #watchers = new Set();
@@ -24,7 +26,7 @@ export class Store {
       this.channel.onmessage = ({ data: path }) => this.#tell(path, ANOTHER_TAB);
     } catch {} // Firefox has none where site data is blocked.
     this.storage = storage
-      .then(async (files) => (await files.keys(), files))
+      .then(async (files) => ((this.isEmpty = !(await files.keys()).length), files))
       .catch(() => {
         this.trouble = "blocked";
         return null;
@@ -95,6 +97,7 @@ export class Store {
       const bases = this.held.get(record.path)?.bases ?? (stored ? [typed(stored)] : []);
       this.held.set(record.path, { record, bases });
     }
+    this.isEmpty = false;
     this.#changed(record.path, writer);
   }
 
@@ -121,6 +124,7 @@ export class Store {
   async remove(path, writer) {
     this.held.delete(path);
     await (await this.storage)?.removeItem(path);
+    this.isEmpty = !(await this.paths()).length;
     this.#changed(path, writer);
   }
 }

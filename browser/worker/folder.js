@@ -15,18 +15,33 @@ export class Folder {
     FS.mkdirTree(ROOT);
   }
 
-  *#walk(folder = this.FS.lookupPath(ROOT).node, prefix = "") {
-    for (const [name, node] of Object.entries(folder.contents)) {
-      if (name === "__pycache__" || this.FS.isLink(node.mode)) continue;
-      const isFolder = this.FS.isDir(node.mode);
-      yield [prefix + name, isFolder ? "folder" : `${node.id} ${node.timestamp} ${node.usedBytes}`];
-      if (isFolder) yield* this.#walk(node, `${prefix}${name}/`);
+  #namesIn(folder) {
+    return this.FS.readdir(folder).filter((name) => name !== "." && name !== "..");
+  }
+
+  *#walk(prefix = "") {
+    for (const name of this.#namesIn(`${ROOT}/${prefix}`)) {
+      const { mode, ino, mtime, size } = this.FS.lstat(`${ROOT}/${prefix}${name}`);
+      if (name === "__pycache__" || this.FS.isLink(mode)) continue;
+      const isFolder = this.FS.isDir(mode);
+      yield [prefix + name, isFolder ? "folder" : `${ino} ${mtime.getTime()} ${size}`];
+      if (isFolder) yield* this.#walk(`${prefix}${name}/`);
+    }
+  }
+
+  /** Each path's stamp. A folder that Python has made unreadable must not seem to be empty. */
+  #stamps() {
+    this.FS.ignorePermissions = true;
+    try {
+      return new Map(this.#walk());
+    } finally {
+      this.FS.ignorePermissions = false;
     }
   }
 
   /** Tell the page what Python has written and removed. */
   report() {
-    const [now, changes] = [new Map(this.#walk()), []];
+    const [now, changes] = [this.#stamps(), []];
     for (const [path, stamp] of now) {
       if (this.#known.get(path) === stamp) continue;
       const isFolder = stamp === "folder";
@@ -44,7 +59,7 @@ export class Folder {
     const { exists, object } = this.FS.analyzePath(path);
     if (!exists) return;
     if (!this.FS.isDir(object.mode)) return this.FS.unlink(path);
-    for (const name of Object.keys(object.contents)) this.#remove(`${path}/${name}`);
+    for (const name of this.#namesIn(path)) this.#remove(`${path}/${name}`);
     if (path !== this.FS.cwd()) this.FS.rmdir(path);
   }
 
@@ -72,6 +87,6 @@ export class Folder {
         console.warn(`Python cannot be shown ${path}`, error);
       }
     }
-    this.#known = new Map(this.#walk());
+    this.#known = this.#stamps();
   }
 }

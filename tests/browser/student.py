@@ -8,7 +8,9 @@ from lite.driving import PANEL, Notebook
 from playwright.sync_api import expect
 
 FIRST = "00_start_here.ipynb"
+MINE = "00_start_here_mine_1.ipynb"
 SAVED = "Your work is saved"
+CONTENTS = "jupyterapp.serviceManager.contents"
 
 
 def bar(page):
@@ -69,6 +71,26 @@ def upload(page, files):
     with page.expect_file_chooser() as chooser:
         page.get_by_title("Upload Files").first.click()
     chooser.value.set_files(chosen)
+
+
+def drop(page, path):
+    """Drag a file or a folder from the computer into the list of files."""
+    box = page.locator(".jp-DirListing-content").bounding_box()
+    where = {"x": box["x"] + 50, "y": box["y"] + box["height"] - 10}
+    data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    session = page.context.new_cdp_session(page)
+    for step in "dragEnter", "dragOver", "drop":
+        session.send("Input.dispatchDragEvent", {"type": step, "data": data, **where})
+
+
+def listed(page, name):
+    return page.locator(".jp-DirListing-item").filter(has=page.get_by_text(name, exact=True))
+
+
+def dismiss(page, words):
+    """Wait for a notice on the bar, and press its OK."""
+    notice = bar(page).get_by_role("alert").locator("div", has_text=words)
+    notice.get_by_role("button").click()
 
 
 def correct(notebooks):

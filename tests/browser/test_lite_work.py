@@ -5,6 +5,7 @@ import gzip
 import json
 import re
 
+import course
 import nbformat
 import pytest
 from lite import released
@@ -12,7 +13,9 @@ from lite.driving import PANEL, Notebook
 from playwright.sync_api import expect
 from processes import ROOT
 from student import (
+    CONTENTS,
     FIRST,
+    MINE,
     SAVED,
     all_files,
     bar,
@@ -28,8 +31,6 @@ from student import (
 )
 
 pytestmark = pytest.mark.usefixtures("patient_and_local")
-CONTENTS = "jupyterapp.serviceManager.contents"
-MINE = "00_start_here_mine_1.ipynb"
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
 
 
@@ -235,23 +236,29 @@ def test_files_keep_their_bytes_over_plain_http_too(page, lite):
     while len(page.evaluate(f"{CONTENTS}.defaultDrive.store.paths()")) < len(files):
         page.wait_for_timeout(100)
     copy = f"import os, shutil; os.mkdir('out'); [shutil.copy(n, 'out') for n in {list(files)}]"
+    notebook.value("1", after="open('p', 'w').write('0.25')")
+    notebook.value("1", after="open('p', 'w').write('0.75')")  # Its size stays the same.
     notebook.value("1", after=f"{copy}; os.replace('out/spaced.json', 'out/cut.ipynb')")
+    notebook.value("1", after="os.chmod('out', 0)")
     page.reload()
     copies = {f"out/{name}": content for name, content in files.items()}
     copies["out/cut.ipynb"] = copies.pop("out/spaced.json")
-    assert all_files(notebook.shown().page) == files | copies
+    assert all_files(notebook.shown().page) == files | copies | {"p": b"0.75"}
     assert notebook.ready().value("open('out/cp1252.csv', 'rb').read()") == files["cp1252.csv"]
     assert "Start here" in notebook.value(f"open('{FIRST}').read(200)")
 
 
 @pytest.mark.browser
-def test_a_correction_shows_or_is_announced(page, lite, no_python, site, tmp_path):
+def test_a_correction_shows_or_is_announced(page, lite, no_python, site, tmp_path, monkeypatch):
     visit(page, lite.url, "08_fragility.ipynb").command("notebook:clear-all-cell-outputs")
     expect(bar(page)).to_contain_text(SAVED)
     write_and_save(Notebook.open_beside(page, FIRST), " # mine")
+    retitled = course.read()._replace(short_title="PHYS 204")  # The work must outlast that too.
+    monkeypatch.setattr(course, "read", lambda: retitled)
     lite.site = released.published_again(site, tmp_path, correct)
 
     assert "Corrected" in on_screen(visit(page, lite.url, "08_fragility.ipynb"))
+    assert page.evaluate("jupyterapp.name") == "PHYS 204"
     expect(bar(page)).not_to_contain_text("newer version")
     notebook = Notebook.open_beside(page, FIRST)
     expect(bar(page)).to_contain_text(f"newer version of {FIRST}")
