@@ -73,6 +73,7 @@ def test_a_kept_runtime_needs_no_npm_no_pip_and_no_download(pyodide, tmp_path, m
     monkeypatch.setattr(runtime, "run", pip)
     fetched = fetch_and_keep("official")
     assert set(fetched) == {runtime.LOCK, "first.whl", "second.whl", wheel}
+    assert (kept / ".gitattributes").read_text() == "* -text\n"
 
     shutil.rmtree(runtime.CACHE)  # As on another machine.
     for name in "lite.runtime.run", "subprocess.Popen", "urllib.request.urlopen":

@@ -154,7 +154,9 @@ def keep(pyodide: Path, wheels: list[Path], folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for path in *(pyodide / name for name in CORE | digests_in(pyodide)), *wheels:
             shutil.copyfile(path, folder / path.name)
+        if not (attributes := folder / ".gitattributes").exists():
+            attributes.write_text("* -text\n")  # Or git on Windows changes the ends of their lines.
     except OSError as error:
         raise BuildError(
-            f"--keep-runtime must be a folder that you can write to, such as ../runtime: {error}"
+            f"--keep-runtime must be a folder that you can write to, such as runtime: {error}"
         ) from error

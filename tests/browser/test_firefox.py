@@ -21,7 +21,7 @@ ENDLESS = [
     "nh.solve(nh.Game(nh.lightning.uniform(512)), 0, steps=10**6, alpha=0.5)",
     "input('Well? ')",
 ]
-#: Back then builds the page anew, and fills its controls as they were left.
+#: Back then builds the page anew, and a browser may put the old values into its controls.
 NO_CACHE_OF_PAGES = {"browser.sessionhistory.max_total_viewers": 0}
 
 
