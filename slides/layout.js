@@ -25,6 +25,7 @@ function drawFormulas(formulas) {
 function prepareNotes() {
   const slide = Reveal.getCurrentSlide();
   drawFormulas(slide.querySelectorAll("aside .math"));
+  for (const formula of slide.querySelectorAll("aside svg")) formula.style.maxWidth = "100%";
   for (const link of slide.querySelectorAll("aside a")) link.target = "_blank";
 }
 

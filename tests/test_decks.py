@@ -210,7 +210,7 @@ def test_a_chapters_deck_has_its_explorer_and_the_lecturer_and_one_link_from_its
     deck.build(copy / "html", copy)
     (copy / "slides/old.md").unlink()
     assert deck.build(copy / "html", copy) == ["04b_sandpile"]
-    assert [path.name for path in copy.glob("html/slides/*.html")] == ["20_ice.html"]
+    assert not (copy / "html/slides/old.html").exists()
     page = (copy / "html/notebooks/20_ice.html").read_text()
     assert re.fullmatch(r'.*<article>.*</h1><p[^>]*><a href="../slides/20_ice.html">.*Text', page)
     assert page.count("<a ") == 1

@@ -5,7 +5,6 @@
 Figures and explorers come from the chapters as the build ran them, so nothing is computed twice.
 """
 
-import json
 import re
 import shutil
 from html import escape
@@ -26,6 +25,7 @@ FOOT = """<footer><p><a href="{home}">{course}</a> · {lecturer}</p><p class="ke
 clicker turn the slides. <b>S</b> opens the speaker's notes, <b>F</b> fills the screen, and
 <b>Ctrl+P</b> (⌘P on a Mac) prints one slide to a page.</p></footer>"""
 MATHJAX = '<script src="../_static/tex-svg-full.js"></script>'
+GREETING = '<script src="speaker.js"></script><script>greetProjector()</script></head>'
 LINK = '<p class="nothot-slides"><a href="../slides/{}.html">Slides for this chapter</a></p>'
 
 
@@ -55,8 +55,8 @@ def _copy_files(source: Path, folder: Path) -> None:
     reveal = files("sphinx_revealjs") / "_static/revealjs"
     for name in REVEAL:
         (folder / Path(name).name).write_bytes(reveal.joinpath(name).read_bytes())
-    view = json.dumps(reveal.joinpath("plugin/notes/speaker-view.html").read_text(encoding="utf-8"))
-    (folder / "speaker-view.js").write_text(f"const SPEAKER_VIEW = {view};", encoding="utf-8")
+    view = reveal.joinpath("plugin/notes/speaker-view.html").read_text(encoding="utf-8")
+    (folder / "speaker-view.html").write_text(view.replace("</head>", GREETING), encoding="utf-8")
 
 
 def _link_from(page: Path) -> None:

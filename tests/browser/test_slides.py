@@ -13,7 +13,7 @@ from processes import ROOT
 
 import nothot as nh
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.house]
 
 OVERFLOW = """slide => [...slide.querySelectorAll(":not(aside, aside *, svg *)")].filter((node) => {
     const box = node.getBoundingClientRect();
@@ -142,10 +142,23 @@ def test_a_clicker_goes_through_slides_that_fit_and_whose_explorers_work(deck, s
     assert deck.problems == []
 
 
-def test_the_speakers_view_shows_the_notes(deck):
-    with deck.expect_popup() as opened:
-        deck.keyboard.press("s")
-    expect(opened.value.locator(".speaker-controls-notes")).to_contain_text("Take the vote")
+@pytest.mark.parametrize("source", ["file", "server"])
+def test_the_speakers_view_shows_the_notes_and_comes_back_after_a_reload(deck, sub_path, source):
+    if source == "server":
+        deck.goto(f"{sub_path}/slides/index.html")
+        expect(deck.locator(".reveal.ready")).to_be_attached()
+    window, _ = open_speakers_view(deck)
+    notes = window.locator(".speaker-controls-notes")
+    expect(notes).to_contain_text("Take the vote")
+    for address, words in (SOC, "Press Play"), (PLANTING, "Start at 0.3"):
+        number = go(address, deck)
+        window.reload()
+        expect(notes).to_contain_text(words)
+    expect(window.frame_locator("#current-slide iframe").locator(".reveal.ready")).to_be_attached()
+    frame = window.locator("#current-slide iframe").element_handle().content_frame()
+    wait_until_alike(deck, frame, number)
+    window.keyboard.press("PageDown")
+    wait_at(number + 1, frame, deck)
     assert deck.problems == []
 
 
