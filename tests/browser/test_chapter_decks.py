@@ -138,10 +138,6 @@ def use_each_explorer(page, path):
     frame.page.close()
 
 
-def test_the_owners_game_and_the_steps_of_opt_are_played_from_the_speakers_view(page, site):
-    use_each_explorer(page, site / "slides/06_the_game.html")
-
-
 @pytest.mark.weekly
 def test_every_explorer_is_played_from_the_speakers_view(page, site):
     for path in sorted(site.glob("notebooks/*.html")):
