@@ -121,7 +121,7 @@ def build(folder: Path, strict: bool = False) -> int:
     # Every page shows the contents and the title, and may link to any chapter.
     frame = [*ROOT.glob("book/_*"), *ROOT.glob("book/_*/*")]
     if has_changed(output / "frame", frame, names, settings[:3]):
-        remove(output, ".doctrees", "html", "jupyter_execute")
+        remove(output, ".doctrees", "html")
     toc = output / "_toc.yml"
     if not toc.is_file() or yaml.safe_load(toc.read_bytes()) != contents(names):
         toc.write_text(yaml.safe_dump(contents(names)), encoding="utf-8")
@@ -132,7 +132,7 @@ def build(folder: Path, strict: bool = False) -> int:
     if code:  # Sphinx does not repeat a warning about a page that it remembers.
         remove(output, ".doctrees")
     else:
-        report({name: {"slides/"} for name in deck.build(output / "html") or []}, strict)
+        report({name: {"slides/"} for name in deck.build(output / "html")}, strict)
     return code
 
 

@@ -64,4 +64,5 @@ def read(root: Path = ROOT) -> Course:
             line = f"{key} = {example!r}".replace("'", '"')
             raise CourseError(f"course.toml needs a line such as {line}; got {value!r}")
     sets = [_set(root / given["sets_folder"], name) for name in given["sets"]]
-    return Course(*(" ".join(given[key].split()) for key in Course._fields[:3]), sets)
+    title, short_title, lecturer = (" ".join(given[key].split()) for key in Course._fields[:3])
+    return Course(title, short_title, lecturer, sets)

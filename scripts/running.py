@@ -34,11 +34,7 @@ def client(notebook: nbformat.NotebookNode, folder: Path, **options: Any) -> Not
 
 def _code_of(notebook: nbformat.NotebookNode) -> str:
     """A digest of what the cache keeps of a notebook, apart from its outputs."""
-    cells = [
-        (cell.source, {key: value for key, value in cell.metadata.items() if key != "slideshow"})
-        for cell in notebook.cells
-        if cell.cell_type == "code"
-    ]
+    cells = [(cell.source, cell.metadata) for cell in notebook.cells if cell.cell_type == "code"]
     return hashlib.sha256(json.dumps([notebook.metadata, cells]).encode()).hexdigest()
 
 

@@ -126,8 +126,7 @@ def test_a_chapter_runs_again_only_if_its_code_changed_or_failed(tmp_path, capfd
     with pytest.raises(CourseError, match=r"(?s)a\.ipynb stopped.*ZeroDivisionError"):
         ran(a=new_code_cell("1 / 0"), b=new_code_cell("2"))
     capfd.readouterr()
-    on_a_slide = new_code_cell("2", metadata={"slideshow": {"slide_type": "slide"}})
-    assert ran(a=new_code_cell("1"), b=on_a_slide) == ["a.ipynb"]
+    assert ran(a=new_code_cell("1"), b=new_code_cell("2")) == ["a.ipynb"]
 
 
 @pytest.fixture

@@ -42,7 +42,7 @@ def test_a_chapter_that_jupyterlab_saved_has_to_run_but_is_not_compared(tmp_path
     ]
     metadata = {"language_info": {"name": "python", "version": "3.11.7"}}
     nbformat.write(new_notebook(cells=cells, metadata=metadata), tmp_path / "mine.ipynb")
-    report = pytest_here(tmp_path / "mine.ipynb", check=False).stdout
+    report = pytest_here("-p", "conftest", tmp_path / "mine.ipynb", check=False).stdout
     assert re.findall(r"^FAILED .*Cell (\d)", report, re.MULTILINE) == ["1"]
 
 

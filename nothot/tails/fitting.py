@@ -107,7 +107,7 @@ class TailFit:
 def _is_short(found: Reading, decades: float) -> bool:
     """Whether the tail is short, and not just by the bad luck of a sample from a true law."""
     law, count, fires = found.law, len(found.tail), found.fires
-    if law.stop == math.inf and max(decades, math.log10(count) / (law.exponent - 1)) < 0.5:
+    if law.stop == math.inf and decades < 0.5 and math.log10(count) < (law.exponent - 1) / 2:
         return True  # The fitted law is so steep that its own samples would be as short.
     if decades >= 1 or count >= 0.75 * len(fires):
         return False
