@@ -25,6 +25,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    myst_dmath_double_inline: true
     myst_heading_anchors: 2
     html_css_files: [course.css]
     html_js_files: [course.js]

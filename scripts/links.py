@@ -1,7 +1,9 @@
-"""Links to chapters that a lecturer has dropped become plain text."""
+"""Mend the addresses in a chapter: of chapters that were dropped, and of pasted pictures."""
 
 import re
 from collections.abc import Callable, Collection
+from typing import Any
+from urllib.parse import unquote
 
 #: The address of a chapter: its notebook, its page or its slides. A chapter's name is in `name`.
 _ADDRESS = (
@@ -13,6 +15,17 @@ _LINKS = (
     # In a notebook's JSON, each quotation mark has a backslash before it.
     re.compile(rf'(?s)<a href=\\?"{_ADDRESS}\\?">(?P<text>.*?)</a>'),
 )
+
+
+def with_attachments(text: str, cell: dict[str, Any]) -> str:
+    """A cell's Markdown, in which each picture that was pasted into the cell is written out."""
+
+    def written_out(link: re.Match[str]) -> str:
+        for kind, content in cell.get("attachments", {}).get(unquote(link[1]), {}).items():
+            return f"data:{kind};base64,{''.join(''.join(content).split())}"
+        return link[0]
+
+    return re.sub(r"attachment:([^)\"\n]+)", written_out, text)
 
 
 def unlinked(text: str, chapters: Collection[str], report: Callable[[str], object] = str) -> str:

@@ -57,7 +57,11 @@ def test_the_browser_versions_zip_of_all_files_is_one_hand_in(sent):
         (FILE, b"[1]", "not a notebook"),
         (FILE, b'{"a": ' * 10**5, "not a notebook"),
         (FILE, b'{"cells": [\n<<<<<<< HEAD\n]}', "damaged at line 2"),
-        (FILE, (ROOT / "notebooks/03_fire.ipynb").read_bytes(), "not those of any problem set"),
+        (
+            FILE,
+            (ROOT / "notebooks/template/chapter.ipynb").read_bytes(),
+            "not those of any problem set",
+        ),
         (FILE, b" " * (uploads.LARGEST_FILE + 1), "larger than 50 MB"),
         ("a.py", b"def burn_times(forest, sparks): pass", "not a notebook"),
         ("a.zip", b"PK\x03\x04", "damaged zip"),

@@ -1,5 +1,6 @@
 """A Sphinx extension that fits the pages to this copy: its course.toml, and its chapters."""
 
+import json
 import re
 import sys
 from pathlib import Path
@@ -26,6 +27,11 @@ def _as_text(text: str) -> str:
 
 def _adapt(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = links.unlinked(source[0], [path.stem for path in course.chapters()])
+    if name.startswith("notebooks/") and "attachment:" in source[0]:
+        notebook = json.loads(source[0])
+        for cell in [each for each in notebook["cells"] if "attachments" in each]:
+            cell["source"] = links.with_attachments("".join(cell["source"]), cell)
+        source[0] = json.dumps(notebook)
     if name == app.config.root_doc:
         source[0] = source[0].replace("{{ title }}", _as_text(course.read().title))
 

@@ -4,6 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+import links
 from nbformat import NotebookNode
 
 from deck.markup import MARKDOWN
@@ -44,11 +45,7 @@ def source(cell: NotebookNode, unfold: bool) -> str:
     folded = r"<summary>.*?</summary>|</?details>" if unfold else r"<details.*?(</details>|\Z)"
     text = re.sub(rf"(?s){folded}|<!--.*?-->", "", cell.source)
     text = re.sub(r"(?ms)^(```+|:::+)\{([\w-]+)\}([^\n]*)\n(.*?)^\1$", _undirected, text)
-    for name, bundle in cell.get("attachments", {}).items():
-        for kind, content in bundle.items():
-            address = f"data:{kind};base64,{''.join(content.split())}"
-            text = text.replace(f"attachment:{name}", address)
-    return text
+    return links.with_attachments(text, cell)
 
 
 def blocks(text: str) -> list[Block]:

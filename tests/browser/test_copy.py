@@ -1,10 +1,12 @@
 """All of book/how-to/adapt.md, on a small copy of the course."""
 
+import base64
 import os
 import re
 import shutil
 import sys
 
+import nbformat
 import pytest
 import uv
 from lite.driving import Notebook, serving
@@ -35,7 +37,11 @@ def copy(tmp_path):
     for path in copy.glob("notebooks/*.ipynb"):
         if path.stem != KEPT:
             path.unlink()
-    shutil.copy(copy / "notebooks/template/chapter.ipynb", copy / f"notebooks/{NEW}.ipynb")
+    chapter = nbformat.read(copy / "notebooks/template/chapter.ipynb", 4)
+    chapter.cells[0].source += "\n\nIt is $$1/2$$ here.\n\n![A pasted picture](attachment:a.png)"
+    picture = base64.b64encode((ROOT / "book/forests.png").read_bytes()).decode()
+    chapter.cells[0].attachments = {"a.png": {"image/png": picture}}
+    nbformat.write(chapter, copy / f"notebooks/{NEW}.ipynb")
     (copy / "course.toml").write_text(SETTINGS, encoding="utf-8")
     problems.course(copy / "marking")
     changed = copy / "marking/source/set1_fire/set1_fire.ipynb"
@@ -87,5 +93,7 @@ def test_a_lecturer_drops_adds_renames_chooses_homework_and_publishes(copy, page
         expect(page.locator("footer", has_text="The lecturer").first).to_be_attached()
         page.locator(".bd-docs-nav").get_by_role("link", name="One break").click()
         expect(page.get_by_role("group", name="One break")).to_be_visible()
+        assert page.get_by_alt_text("A pasted picture").evaluate("image => image.naturalWidth")
+        assert "$" not in "".join(page.locator("article p").all_inner_texts())
         page.get_by_role("link", name="Run this chapter in your browser").click()
         assert Notebook(page).ready().run() == []
