@@ -46,6 +46,8 @@ def essence(result):
         return result.rival
     if isinstance(result, nh.widgets.Sandbox):
         return result.heights
+    if isinstance(result, nh.widgets.Owner):
+        return result.forest
     if hasattr(result, "__dataclass_fields__"):
         return {name: essence(getattr(result, name)) for name in result.__dataclass_fields__}
     if isinstance(result, pd.DataFrame):
