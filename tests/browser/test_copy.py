@@ -32,6 +32,7 @@ def copy(tmp_path):
     copy = tmp_path / "copy"
     skip = shutil.ignore_patterns(".*", "_build", "__pycache__", "marking", "course", "course-env")
     shutil.copytree(ROOT, copy, ignore=skip)
+    shutil.copy(ROOT / ".gitignore", copy)
     if (ROOT / ".cache").is_dir():  # The downloads and the compiled kernels of an earlier build.
         shutil.copytree(ROOT / ".cache/lite", copy / ".cache/lite")
     for path in copy.glob("notebooks/*.ipynb"):
