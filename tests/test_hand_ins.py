@@ -59,7 +59,7 @@ def test_the_browser_versions_zip_of_all_files_is_one_hand_in(sent):
         (FILE, b'{"cells": [\n<<<<<<< HEAD\n]}', "damaged at line 2"),
         (
             FILE,
-            (ROOT / "notebooks/template/chapter.ipynb").read_bytes(),
+            b'{"cells": [{"cell_type": "code", "source": "print(1)", "metadata": {}}]}',
             "not those of any problem set",
         ),
         (FILE, b" " * (uploads.LARGEST_FILE + 1), "larger than 50 MB"),

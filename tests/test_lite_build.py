@@ -151,11 +151,12 @@ def test_buttons_are_added_once(tmp_path):
     assert page.read_text() == f"<h1>Print</h1><article><h1>Fire</h1>{button}<a>More</a></article>"
 
 
-def test_only_links_to_the_manual_are_rewritten():
-    text = "[a](../book/model.md#seeds) [b](03_fire.ipynb)"
+def test_only_links_to_the_manual_and_to_dropped_chapters_are_rewritten(monkeypatch, tmp_path):
+    monkeypatch.setattr("course.chapters", lambda: [tmp_path / "03_fire.ipynb"])
+    text = "[a](../book/model.md#seeds) [b](03_fire.ipynb) [c](04_soc.ipynb)"
     notebook = {"metadata": {}, "cells": [{"cell_type": "markdown", "source": [text]}]}
     (cell,) = contents.adapted(json.dumps(notebook).encode())["cells"]
-    assert cell["source"] == '[a](# "Opens book/model.html#seeds") [b](03_fire.ipynb)'
+    assert cell["source"] == '[a](# "Opens book/model.html#seeds") [b](03_fire.ipynb) c'
 
 
 def test_the_readmes_table_names_only_tests_files_and_names_that_exist():
