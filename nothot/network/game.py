@@ -120,9 +120,10 @@ class Game:
     def _by_node(self, name: str, value: Any) -> Floats:
         if hasattr(value, "keys"):  # A dict, or a pandas Series.
             places, given = self._placed(name, value.keys()), [value[key] for key in value.keys()]  # noqa: SIM118
+        elif np.iterable(value):
+            places, given = list(range(len(self.nodes))), list(value)
         else:
-            given = list(value) if np.iterable(value) else [value] * len(self.nodes)
-            places = list(range(len(self.nodes)))
+            return np.full(len(self.nodes), float(_checks.number(name, value, example=1)))
         if len(given) != len(places) or any(np.ndim(each) for each in given):
             wanted = f"a number for each of the {len(self.nodes):,} nodes"
             raise ValueError(_checks.refusal(name, wanted, "dict(graph.degree)", value))
