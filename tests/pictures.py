@@ -69,7 +69,8 @@ def differences(fresh, stored):
     shown = ([each for each in outputs if "data" in each] for outputs in (fresh, stored))
     for new, old in zip(*shown, strict=True):
         for (png, record), (old_png, old_record) in zip(*map(figures_in, (new, old)), strict=True):
-            if not same_data(record["drawn"], old_record["drawn"]):
+            # Only `nh.show.figure` records the data. A lecturer's figure may be shown without it.
+            if not same_data(record.get("drawn", []), old_record.get("drawn", [])):
                 yield "the figure shows other data than the stored one"
             if not look_alike(png, old_png):
                 yield "the figure does not look like the stored one"

@@ -1,5 +1,6 @@
 """Figures and cards, as the reader gets them, against the data that they stand for."""
 
+import io
 import re
 
 import fingerprints
@@ -11,6 +12,7 @@ import pandas as pd
 import pictures
 import pytest
 from matplotlib import colormaps
+from PIL import Image
 from processes import ROOT
 
 import nothot as nh
@@ -150,6 +152,16 @@ def test_the_notebooks_check_tells_wrong_pictures_from_a_new_style(monkeypatch):
         assert list(pictures.differences(drawn(*wrong), stored))
     one, other = ([{"data": {"text/html": nh.solve(GAME, seed)._repr_html_()}}] for seed in (0, 1))
     assert [len(list(pictures.differences(card, one))) for card in (one, other)] == [0, 1]
+
+
+def test_a_figure_that_matplotlib_shows_by_itself_is_compared_by_its_look():
+    def shown(color):
+        file = io.BytesIO()
+        Image.new("RGB", (30, 30), color).save(file, "png")
+        return [{"data": {"image/png": file.getvalue()}, "metadata": {}}]
+
+    assert list(pictures.differences(shown("green"), shown("green"))) == []
+    assert list(pictures.differences(shown("white"), shown("green")))
 
 
 @pytest.mark.house
