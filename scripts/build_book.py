@@ -114,7 +114,7 @@ def build(folder: Path, strict: bool = False) -> int:
 
     versions = sorted((each.name, each.version) for each in distributions())
     if has_changed(output / "inputs", ROOT.glob("nothot/**/*"), versions):
-        remove(output, ".jupyter_cache", "chapters", ".doctrees", "html")
+        remove(output, ".jupyter_cache", "runs", ".doctrees", "html")
         compile_all()  # Once, and not in several chapters at the same time.
     running.run_changed(notebooks, output)
 
@@ -132,7 +132,8 @@ def build(folder: Path, strict: bool = False) -> int:
     if code:  # Sphinx does not repeat a warning about a page that it remembers.
         remove(output, ".doctrees")
     else:
-        report({name: {"slides/"} for name in deck.build(output / "html")}, strict)
+        ran = {path: notebooks[path] for path in chapters}
+        report({name: {"slides/"} for name in deck.build(output / "html", ran)}, strict)
     return code
 
 

@@ -1,7 +1,8 @@
-"""Mend the addresses in a chapter: of chapters that were dropped, and of pasted pictures."""
+"""A chapter's links: to chapters that were dropped, to pasted pictures, and below its title."""
 
 import re
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
@@ -43,3 +44,11 @@ def unlinked(text: str, chapters: Collection[str], report: Callable[[str], objec
     for pattern in _LINKS:
         text = pattern.sub(mended, text)
     return text
+
+
+def add_below_title(page: Path, html: str) -> None:
+    """Put some HTML below the title of a built page, unless the page has it already."""
+    text = page.read_text(encoding="utf-8")
+    if html not in text:
+        end = text.index("</h1>", text.index("<article")) + len("</h1>")
+        page.write_text(text[:end] + html + text[end:], encoding="utf-8")

@@ -1,7 +1,5 @@
 """Run the site's notebooks, each only when its code has changed."""
 
-import hashlib
-import json
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -32,41 +30,53 @@ def client(notebook: nbformat.NotebookNode, folder: Path, **options: Any) -> Not
     )
 
 
-def _code_of(notebook: nbformat.NotebookNode) -> str:
-    """A digest of what the cache keeps of a notebook, apart from its outputs."""
-    cells = [(cell.source, cell.metadata) for cell in notebook.cells if cell.cell_type == "code"]
-    return hashlib.sha256(json.dumps([notebook.metadata, cells]).encode()).hexdigest()
+def _code_cells(notebook: nbformat.NotebookNode) -> list[nbformat.NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _take_outputs(notebook: nbformat.NotebookNode, kept: Path) -> bool:
+    """Give a notebook the outputs of its last run, if its code and tags are still the same."""
+    try:
+        earlier = nbformat.read(kept, 4)
+    except (OSError, ValueError):
+        return False
+    old, new = _code_cells(earlier), _code_cells(notebook)
+    before, now = ([(c.source, c.metadata.get("tags")) for c in cells] for cells in (old, new))
+    if before != now:
+        return False
+    for cell, ran in zip(new, old, strict=True):
+        cell.update(outputs=ran.outputs, execution_count=ran.execution_count)
+    for key in earlier.metadata.keys() & {"language_info", "widgets"}:  # A run writes these too.
+        notebook.metadata[key] = earlier.metadata[key]
+    return True
 
 
 def run_changed(notebooks: dict[Path, nbformat.NotebookNode], output: Path) -> None:
-    """Run those that changed, on all cores, into the cache that Jupyter Book reads."""
+    """Give each notebook fresh outputs, and put it into the cache that Jupyter Book reads.
+
+    Those whose code has changed are run, on all cores.
+    """
     from jupyter_cache import get_cache  # Only the site needs it.
     from jupyter_cache.base import CacheBundleIn
 
-    cache, done = get_cache(output / ".jupyter_cache"), output / "chapters"
-    done.mkdir(exist_ok=True)
-    digests = {path: _code_of(notebook) for path, notebook in notebooks.items()}
+    cache, runs = get_cache(output / ".jupyter_cache"), output / "runs"
+    runs.mkdir(exist_ok=True)
 
-    def is_current(path: Path) -> bool:
-        return (done / path.name).is_file() and (done / path.name).read_text() == digests[path]
-
-    def run(path: Path) -> float | str:
+    def run(path: Path) -> str | None:
+        if _take_outputs(notebooks[path], runs / path.name):
+            return None
         start = time.perf_counter()
         try:
             client(notebooks[path], path.parent).execute()
         except CellExecutionError as error:
             return f"{path.name} stopped at a cell. {error}"
-        return time.perf_counter() - start
+        nbformat.write(notebooks[path], runs / path.name)
+        print(f"ran {path.name} in {time.perf_counter() - start:.0f} s", flush=True)
+        return None
 
-    changed, failures = [path for path in notebooks if not is_current(path)], []
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        for path, outcome in zip(changed, pool.map(run, changed), strict=True):
-            if isinstance(outcome, str):  # The others are kept, for the build after the repair.
-                failures.append(outcome)
-                continue
-            bundle = CacheBundleIn(notebooks[path], str(path))
-            cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-            (done / path.name).write_text(digests[path])
-            print(f"ran {path.name} in {outcome:.0f} s", flush=True)
-    if failures:
-        raise CourseError("\n\n".join(failures))
+        if failures := [*filter(None, pool.map(run, notebooks))]:
+            raise CourseError("\n\n".join(failures))
+    for path, notebook in notebooks.items():
+        bundle = CacheBundleIn(notebook, str(path))
+        cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)

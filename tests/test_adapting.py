@@ -127,6 +127,12 @@ def test_a_chapter_runs_again_only_if_its_code_changed_or_failed(tmp_path, capfd
         ran(a=new_code_cell("1 / 0"), b=new_code_cell("2"))
     capfd.readouterr()
     assert ran(a=new_code_cell("1"), b=new_code_cell("2")) == ["a.ipynb"]
+    # A slide type cannot change an output, but a tag can.
+    typed = new_code_cell("1", metadata={"slideshow": {"slide_type": "slide"}})
+    assert ran(a=typed, b=new_code_cell("2", metadata={"tags": ["raises-exception"]})) == [
+        "b.ipynb"
+    ]
+    assert typed.outputs[0].data == {"text/plain": "1"}
 
 
 @pytest.fixture

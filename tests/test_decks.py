@@ -12,8 +12,6 @@ import pytest
 from bs4 import BeautifulSoup
 from deck import chapter, prose
 from deck.markup import render
-from jupyter_cache import get_cache
-from jupyter_cache.base import CacheBundleIn
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 from processes import ROOT
@@ -69,12 +67,7 @@ def printing(words, *more):
 
 
 def slides(*cells):
-    return slides_of(new_notebook(cells=list(cells)))
-
-
-def slides_of(notebook):
-    outputs = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
-    return chapter.slides(notebook, outputs)
+    return chapter.slides(new_notebook(cells=list(cells)))
 
 
 def plain(html):
@@ -164,7 +157,7 @@ def test_a_tall_figure_is_cut_between_its_panels_and_a_long_table_between_its_ro
 @pytest.mark.parametrize("path", course.chapters(), ids=lambda path: path.stem)
 def test_our_decks_have_the_question_each_prediction_each_figure_and_all_the_prose(path):
     notebook = nbformat.read(path, 4)
-    made = slides_of(notebook)
+    made = chapter.slides(notebook)
     source = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
     taught = re.split("## Exercises|## Questions for revision", source)[0]
     assert plain(made[0].shown).endswith("?")
@@ -186,19 +179,16 @@ def copy(tmp_path):
     """A course of one chapter, whose page has been built."""
     shutil.copytree(ROOT / "slides", tmp_path / "slides", ignore=shutil.ignore_patterns("*.md"))
     (tmp_path / "course.toml").write_text(SETTINGS)
-    explorer = {"text/html": static_html({"setup": {"title": "Crack it"}})}
-    links = text("**See** [the sand](04b_sandpile.ipynb) and [the model](../book/model.md#fire).")
-    notebook = new_notebook(cells=[text(OPENING), code("explore()", explorer), links])
-    get_cache(tmp_path / ".jupyter_cache").cache_notebook_bundle(
-        CacheBundleIn(notebook, "20_ice.ipynb"), check_validity=False
-    )
-    # Since that run, the outputs were cleared and a slide type was chosen.
-    notebook.cells[1] = code("explore()", None, "slide")
-    for folder in "notebooks", "html/notebooks":
-        (tmp_path / folder).mkdir(parents=True)
-    nbformat.write(notebook, tmp_path / "notebooks/20_ice.ipynb")
+    (tmp_path / "html/notebooks").mkdir(parents=True)
     (tmp_path / "html/notebooks/20_ice.html").write_text("<h1>Ice</h1><article><h1>Ice</h1>Text")
     return tmp_path
+
+
+def build(copy):
+    explorer = {"text/html": static_html({"setup": {"title": "Crack it"}})}
+    links = text("**See** [the sand](04b_sandpile.ipynb) and [the model](../book/model.md#fire).")
+    notebook = new_notebook(cells=[text(OPENING), code("explore()", explorer, "slide"), links])
+    return deck.build(copy / "html", {copy / "notebooks/20_ice.ipynb": notebook}, copy)
 
 
 def built(copy, name):
@@ -207,9 +197,9 @@ def built(copy, name):
 
 def test_a_chapters_deck_has_its_explorer_and_the_lecturer_and_one_link_from_its_page(copy):
     (copy / "slides/old.md").write_text("# Old")
-    deck.build(copy / "html", copy)
+    build(copy)
     (copy / "slides/old.md").unlink()
-    assert deck.build(copy / "html", copy) == ["04b_sandpile"]
+    assert build(copy) == ["04b_sandpile"]
     assert not (copy / "html/slides/old.html").exists()
     page = (copy / "html/notebooks/20_ice.html").read_text()
     assert re.fullmatch(r'.*<article>.*</h1><p[^>]*><a href="../slides/20_ice.html">.*Text', page)
@@ -231,7 +221,7 @@ def test_every_file_in_slides_is_a_deck_with_its_formulas_pictures_and_addresses
     )
     week = "---\n# Week $a_1 < b_1$\n--- \n![Map](<maps/my map.png>)\n```\n---\n```\n"
     (copy / "slides/week 1.md").write_text(week, encoding="utf-8-sig", newline="\r\n")
-    assert deck.build(copy / "html", copy) == ["04b_sandpile"]
+    assert build(copy) == ["04b_sandpile"]
     title, sand, ice = built(copy, "index").select(".slides > section")
     assert title.h1.text == "Fire & <ice>"
     assert re.search("(?s)04b_sandpile, which is not in this course.*Say this.*Below", sand.text)
@@ -260,4 +250,4 @@ def test_a_mistake_in_a_deck_is_named_with_its_file(copy, name, content, message
     (copy / "slides" / name).parent.mkdir(exist_ok=True)
     (copy / "slides" / name).write_text(content, encoding="utf-8")
     with pytest.raises(course.CourseError, match=message):
-        deck.build(copy / "html", copy)
+        build(copy)

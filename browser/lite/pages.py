@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import links
+
 BUTTON = (
     '<p class="in-browser"><a href="../lite/lab/index.html?path={}.ipynb">'
     "Run this chapter in your browser</a> Nothing to install.</p>"
@@ -13,7 +15,6 @@ def add_buttons(site: Path) -> None:
     """Give each chapter its button, and uncover what the manual has in `<!--lite ... -->`."""
     for page in *site.glob("notebooks/*.html"), *site.glob("book/**/*.html"):
         text = re.sub(r"(?s)<!--lite\s(.*?)-->", r"\1", page.read_text(encoding="utf-8"))
-        if page.parent.name == "notebooks" and BUTTON.format(page.stem) not in text:
-            end = text.index("</h1>", text.index("<article")) + len("</h1>")
-            text = text[:end] + BUTTON.format(page.stem) + text[end:]
         page.write_text(text, encoding="utf-8")
+    for page in site.glob("notebooks/*.html"):
+        links.add_below_title(page, BUTTON.format(page.stem))

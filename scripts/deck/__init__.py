@@ -14,7 +14,6 @@ from pathlib import Path
 import course
 import links
 import nbformat
-from jupyter_cache import get_cache
 
 from deck import chapter, markup, written
 
@@ -29,26 +28,6 @@ GREETING = '<script src="speaker.js"></script><script>greetProjector()</script><
 LINK = '<p class="nothot-slides"><a href="../slides/{}.html">Slides for this chapter</a></p>'
 
 
-def _code(notebook: nbformat.NotebookNode) -> tuple[str, ...]:
-    return tuple(cell.source for cell in notebook.cells if cell.cell_type == "code")
-
-
-def _outputs(paths: dict[str, Path], folder: Path) -> dict[str, markup.Outputs]:
-    """What each chapter's page shows, from the newest run of its code in the build's cache.
-
-    The cache's own search would miss a run whose cells have been given other slide types since.
-    """
-    cache = get_cache(folder)
-    runs: dict[tuple[str, ...], markup.Outputs] = {(): []}
-    for record in sorted(cache.list_cache_records(), key=lambda record: record.created):
-        run = cache.get_cache_bundle(record.pk).nb
-        runs[_code(run)] = [cell.outputs for cell in run.cells if cell.cell_type == "code"]
-    codes = {name: _code(nbformat.read(path, 4)) for name, path in paths.items()}
-    if changed := [name for name, code in codes.items() if code not in runs]:
-        raise course.CourseError(f"the code of {changed} changed during the build; build again")
-    return {name: runs[code] for name, code in codes.items()}
-
-
 def _copy_files(source: Path, folder: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(source, folder, ignore=shutil.ignore_patterns("*.md", ".*", "deck.html"))
@@ -59,24 +38,23 @@ def _copy_files(source: Path, folder: Path) -> None:
     (folder / "speaker-view.html").write_text(view.replace("</head>", GREETING), encoding="utf-8")
 
 
-def _link_from(page: Path) -> None:
-    text, link = page.read_text(encoding="utf-8"), LINK.format(escape(page.stem))
-    if link not in text:
-        start = text.index("<article")
-        end = text.index("</h1>", start) + len("</h1>")
-        page.write_text(text[:end] + link + text[end:], encoding="utf-8")
+def build(
+    site: Path, chapters: dict[Path, nbformat.NotebookNode], root: Path = course.ROOT
+) -> list[str]:
+    """Write <site>/slides/, and return the names of the dropped chapters that the decks mention.
 
-
-def build(site: Path, root: Path = course.ROOT) -> list[str]:
-    """Write <site>/slides/, and return the names of the dropped chapters that the decks mention."""
+    `chapters` has each chapter as the build ran it.
+    """
     settings, source, folder = course.read(root), root / "slides", site / "slides"
-    paths = {path.stem: path for path in course.chapters(root)}
-    ran = _outputs(paths, site.parent / ".jupyter_cache")
+    ran = {
+        path.stem: [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
+        for path, notebook in chapters.items()
+    }
     template = (source / "deck.html").read_text(encoding="utf-8")
     dropped: set[str] = set()
 
-    def text_of(path: Path) -> str:
-        return links.unlinked(path.read_text(encoding="utf-8-sig"), paths, dropped.add)
+    def unlinked(text: str) -> str:
+        return links.unlinked(text, ran, dropped.add)
 
     def write(name: str, stacks: list[list[markup.Slide]], path: Path, home: str) -> None:
         first = stacks[0][0]
@@ -97,10 +75,11 @@ def build(site: Path, root: Path = course.ROOT) -> list[str]:
         (folder / f"{name}.html").write_text(page, encoding="utf-8")
 
     _copy_files(source, folder)
-    for name, path in paths.items():
-        slides = chapter.slides(nbformat.reads(text_of(path), 4), ran[name])
-        write(name, [[slide] for slide in slides], path, f"../notebooks/{name}.html")
-        _link_from(site / f"notebooks/{name}.html")
+    for path, notebook in chapters.items():
+        slides = chapter.slides(nbformat.reads(unlinked(nbformat.writes(notebook)), 4))
+        page = f"notebooks/{path.stem}.html"
+        write(path.stem, [[slide] for slide in slides], path, f"../{page}")
+        links.add_below_title(site / page, LINK.format(escape(path.stem)))
     # These come last, so that one with a chapter's name takes the place of that chapter's deck.
     for path in sorted([*source.glob("[!.]*.md"), *source.glob("[!.]*/*.md")]):
         if path.stem == "index" or path.parent != source:
@@ -108,6 +87,7 @@ def build(site: Path, root: Path = course.ROOT) -> list[str]:
                 f"{path.relative_to(root).as_posix()} cannot be a deck; put it directly into "
                 "slides/, with any name but index.md, such as week1.md"
             )
-        stacks = written.stacks(path.name, text_of(path), settings, ran, dropped.add)
+        text = unlinked(path.read_text(encoding="utf-8-sig"))
+        stacks = written.stacks(path.name, text, settings, ran, dropped.add)
         write("index" if path.stem == "lecture" else path.stem, stacks, path, "../book/index.html")
     return sorted(dropped)

@@ -16,12 +16,11 @@ but for a worked answer that is marked as a fragment.
 import math
 import re
 from html import escape
-from typing import Any
 
 from nbformat import NotebookNode
 
 from deck import prose
-from deck.markup import Outputs, Slide, render
+from deck.markup import Slide, render
 from deck.outputs import slides_of
 
 #: Below its heading a slide has room for this many lines, of about this many words.
@@ -180,9 +179,9 @@ class _Deck:
             self.note(unnoted)
             lead, unnoted = [], ""
 
-    def code(self, cell: NotebookNode, outputs: list[Any], chosen: str) -> None:
+    def code(self, cell: NotebookNode, chosen: str) -> None:
         """Each figure and explorer gets a slide. A cell's tables and printed lines share one."""
-        shown = [slide for output in outputs for slide in slides_of(output)]
+        shown = [slide for output in cell.outputs for slide in slides_of(output)]
         if chosen and not shown:
             shown = [Slide(f"<pre>{escape(cell.source)}</pre>", kind="result")]
         if chosen == "fragment":
@@ -204,16 +203,15 @@ class _Deck:
         self.lines = LINES
 
 
-def slides(notebook: NotebookNode, ran: Outputs) -> list[Slide]:
-    """The slides of a notebook, with the outputs `ran` in place of those that it has stored."""
-    deck, coming = _Deck(), iter(ran)
+def slides(notebook: NotebookNode) -> list[Slide]:
+    """The slides of a notebook that has been run."""
+    deck = _Deck()
     for cell in notebook.cells:
-        outputs = next(coming) if cell.cell_type == "code" else []
         if (chosen := _slide_type(cell)) == "skip":
             continue
         if cell.cell_type == "code":
             if chosen in _WHOLE or not (chosen or deck.skipped_level):
-                deck.code(cell, outputs, chosen)
+                deck.code(cell, chosen)
         elif chosen == "fragment":
             deck.step(html := render(prose.source(cell, unfold=True)))
             deck.note(html)
