@@ -3,7 +3,9 @@
 (async () => {
   const { code } = document.currentScript.dataset;
   const bar = document.getElementById("nothot-bar");
-  const loader = (window.nothotLoader = { isDone: false, isOffline: false, onMissing: null });
+  // `lack` has the words for the bar if a part of the page did not come. Only a reload mends that.
+  const loader = { isDone: false, isOffline: false, lack: "", onMissing: null };
+  window.nothotLoader = loader;
   const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
   const fail = (words) => {
     if (loader.isDone) return;
@@ -36,16 +38,24 @@
     }
   };
 
+  // JupyterLite drops the notebook from the address, even if it could not open the notebook. A
+  // reload would then open none.
+  const plainPush = history.pushState.bind(history);
+  history.pushState = (state, title, address) => {
+    const [next, bare] = [new URL(address ?? "", location), new URL(location)];
+    bare.searchParams.delete("path");
+    if (next.pathname + next.search !== bare.pathname + bare.search)
+      plainPush(state, title, address);
+  };
+
   // A script cannot be asked for twice, so the page is: as long as there is no work on it yet.
-  let isRetrying = false;
   async function retry() {
     if (loader.isDone) return loader.onMissing();
-    if (isRetrying) return;
-    isRetrying = true;
+    if (loader.lack) return;
     const tries = Number(window.name.match(/^nothot (\d+)$/)?.[1] ?? 0); // It outlives a reload.
-    if (tries >= 3)
-      return fail("Part of this page cannot be downloaded. Reload it later: your work is kept.");
-    fail(LOST);
+    const GIVEN_UP = "Part of this page cannot be downloaded. Reload it later: your work is kept.";
+    fail((loader.lack = tries < 3 ? LOST : GIVEN_UP));
+    if (tries >= 3) return;
     await pause(2000);
     await fetch("../digests.json", { cache: "no-cache" });
     window.name = `nothot ${tries + 1}`;

@@ -30,6 +30,7 @@ function aboutPython(shown) {
   const session = shown?.sessionContext;
   const kernel = kernels.get(session?.session?.kernel?.id);
   const news = kernel?.python.news ?? spare?.news ?? {};
+  if (nothotLoader.lack) return ["failed", nothotLoader.lack];
   if (nothotLoader.isOffline || news.isOffline)
     return ["failed", "The connection was lost. Trying again…"];
   if (!kernel)

@@ -108,7 +108,7 @@ const work = {
   requires: [IDefaultDrive, lab.docmanager.IDocumentManager, lab.docmanager.IDocumentWidgetOpener],
   activate(app, drive, manager, opener) {
     const documents = new Documents(app, drive, drafts);
-    // JupyterLite drops the notebook from the address, and a reload would then open none.
+    // A reload opens the notebook that the address names.
     const remember = () => {
       const path = app.shell.currentWidget?.context?.path;
       const query = path && `?path=${encodeURIComponent(path.replaceAll("%", "%25"))}`; // It is decoded twice.
@@ -118,10 +118,6 @@ const work = {
       const context = manager.contextForWidget(widget);
       documents.add(context);
       context.pathChanged.connect(remember);
-      const query = location.search;
-      queueMicrotask(
-        () => location.search || history.replaceState(history.state, "", query + location.hash),
-      );
     });
     app.shell.currentChanged.connect(remember);
     app.restored.then(() => takeOver(app, documents));

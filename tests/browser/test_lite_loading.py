@@ -10,6 +10,13 @@ from student import FIRST, bar, correct, on_screen, visit
 
 pytestmark = pytest.mark.usefixtures("patient_and_local")
 EACH_TIME, WEEKLY = pytest.mark.browser, pytest.mark.weekly
+HOLD_THE_RELOAD = """{
+    const plain = fetch.bind(window);
+    window.fetch = async (address, options) => {
+        if (address === "../digests.json") await new Promise((go) => (window.letReload = go));
+        return plain(address, options);
+    };
+}"""
 
 
 def named(site, pattern):
@@ -60,6 +67,27 @@ def test_a_lost_connection_is_said_and_tried_again(page, lite, requests):
     expect(bar(page)).to_contain_text("No changes yet")
     expect(bar(page)).to_have_attribute("data-state", "ready")
     assert Notebook(page).ready().value("6 * 7") == 42
+
+
+@EACH_TIME
+@pytest.mark.parametrize("part", ["entry.js", "stop.js"])  # Our extension, and a part of Python's.
+def test_a_page_that_started_without_a_part_comes_back_with_its_notebook(
+    page, lite, no_python, part
+):
+    # The loader reloads once it has had digests.json. That waits until JupyterLite has started.
+    page.add_init_script(HOLD_THE_RELOAD)
+    lite.dropped.add(part)
+    page.goto(f"{lite.url}/lite/lab/index.html?path={FIRST}")
+    page.wait_for_function("Boolean(window.jupyterapp && window.letReload)")
+    page.evaluate("jupyterapp.started.then(() => new Promise(requestAnimationFrame))")
+    if part == "stop.js":  # The page looks whole, but must not invite work.
+        expect(bar(page)).to_contain_text("No changes yet")
+    expect(bar(page)).to_contain_text("The connection was lost")
+    lite.dropped.clear()
+    with page.expect_event("load"):
+        page.evaluate("letReload()")
+    assert page.url.endswith(f"?path={FIRST}")
+    assert "Start here" in on_screen(Notebook(page).shown())
 
 
 @WEEKLY
