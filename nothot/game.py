@@ -144,4 +144,9 @@ def checked_payoffs(payoffs: Any, players: int) -> Floats:
 
 def checked_game(game: Any) -> Game:
     """Return `game`, or raise a TypeError if it is not a `Game`."""
+    if not isinstance(game, Game) and hasattr(game, "graph"):
+        raise TypeError(
+            "game must be on a grid, such as nh.Game(lightning, players=16); for a game on a "
+            "network, use nh.network.solve and nh.network.regret"
+        )
     return _checks.instance("game", game, Game, example="nh.Game(lightning, players=16)")

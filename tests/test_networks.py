@@ -120,3 +120,8 @@ def test_the_games_overlap_those_of_an_independent_search(chapter, owners, cost,
     # Six seeds from 0 to 1 would overlap any range. Single owners' equilibria differ the most.
     margin = 0.05 if owners == 489 and cost else 0.02
     assert low - margin <= np.median(found) <= high + margin
+
+
+def test_the_grids_solver_sends_a_network_to_its_own():
+    with pytest.raises(TypeError, match=r"use nh\.network\.solve"):
+        nh.solve(nh.network.Game(nx.path_graph(2), [[0, 1]]))

@@ -144,9 +144,9 @@ def solvers() -> Explorer:
             "Nash equilibrium?": verdicts[found.is_equilibrium],
         }
         heat = HeatMap(found.per_cell, "Each owner's regret per cell", top=0.25)
-        note = "Plots this large get a short search, so regret is a lower bound." * (
-            not found.exact
-        )
+        note = ""
+        if not found.exact:
+            note += "Plots this large get a short search, so regret is a lower bound."
         if found.is_equilibrium is False and mean < 0.001:
             note += (
                 f" The gains are too small for the map, but one is {found.gains.max():.2g} trees,"
