@@ -44,7 +44,9 @@ class Replies:
                         if other in unseen:
                             unseen.remove(other)
                             cluster.append(other)
-                number = {each: len(masses) for each in beside if each not in unseen} | number
+                for each in beside:
+                    if each not in unseen:
+                        number.setdefault(each, len(masses))
                 masses.append(sum(map(self.mass.__getitem__, cluster)))
         return number, masses
 
@@ -81,7 +83,7 @@ class Replies:
             return sum([risk * len(mine) for _, risk, mine in groups])
 
         standing = [node for node in territory if node in trees]
-        best = functools.reduce(plant, standing, list[_Group]())
+        best = before = functools.reduce(plant, standing, list[_Group]())
         record = sum(worth[node] for node in standing) - risked(best)
 
         def decide(step: int, groups: list[_Group], income: int, score: int) -> None:
@@ -96,7 +98,7 @@ class Replies:
                 decide(step + 1, groups, income, score)
 
         decide(0, [], 0, 0)
-        return others.union(*(mine for _, _, mine in best))
+        return trees if best is before else others.union(*(mine for _, _, mine in best))
 
     def felling_gains(self, trees: set[int], mine: set[int], start: int) -> dict[int, int]:
         """The owner's gain from felling `start`, or any node of theirs that splits its cluster.
