@@ -32,11 +32,13 @@ def _cuts(picture: Image.Image) -> list[int]:
 
 def _figure(content: str, alt: str) -> list[Slide]:
     picture, slides = Image.open(io.BytesIO(base64.b64decode(content))), []
-    for top, foot in pairwise(_cuts(picture)):
+    parts = [*pairwise(_cuts(picture))]
+    for number, (top, foot) in enumerate(parts, 1):
         picture.crop((0, top, picture.width, foot)).save(packed := io.BytesIO(), picture.format)
         content = base64.b64encode(packed.getvalue()).decode()
         image = f'<img alt="{alt}" src="data:image/{str(picture.format).lower()};base64,{content}">'
-        slides.append(Slide(f'{image}<p aria-hidden="true">{alt}</p>', kind="figure"))
+        part = f"<p>(Part {number} of {len(parts)} of the figure.)</p>" if parts[1:] else ""
+        slides.append(Slide(f'{image}<p aria-hidden="true">{alt}</p>{part}', kind="figure"))
     return slides
 
 
@@ -49,6 +51,8 @@ def slides_of(output: Any) -> list[Slide]:
         if kind in data:
             return _figure(data[kind], escape(output.metadata.get(kind, {}).get("alt", "")))
     if html := data.get("text/html") or data.get("image/svg+xml"):
+        # A table's heading may take several lines, but "v = 100" stays on one.
+        html = re.sub(r"<th\b.*?</th>", lambda cell: cell[0].replace(" = ", "&nbsp;=&nbsp;"), html)
         return [Slide(html, kind="figure" if re.match(r"<(img|svg|\?xml)", html) else "result")]
     if text := data.get("text/latex") or data.get("text/markdown"):
         return [Slide(render(text), kind="result")]

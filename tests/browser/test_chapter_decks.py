@@ -66,17 +66,22 @@ def test_no_slide_of_any_deck_overflows_or_is_a_wall_of_text(page, site):
         open_deck(page, site / "slides" / name)
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         page.emulate_media(media="print")
-        if found := page.evaluate(
-            FAULTS,
-            [
-                SLIDES,  #: The most words that one click may bring, and the smallest size of text.
-                MOST_WORDS,
-                LEAST_PIXELS,
-            ],
-        ):
+        if found := page.evaluate(FAULTS, [SLIDES, MOST_WORDS, LEAST_PIXELS]):
             faults[name] = found
     assert faults == {}
     assert page.problems == []
+
+
+def test_a_full_slide_with_a_step_shrinks_no_more_than_it_must(page, site):
+    open_deck(page, site / "slides/14_looking_back.html")
+    page.emulate_media(reduced_motion="no-preference")
+    fill = """(slides) => {
+      const slide = document.querySelector(slides);
+      slide.innerHTML = `<div class="fragment">${"A line<br>".repeat(16)}</div>`;
+      fit(slide);
+      return Number(slide.style.getPropertyValue("--fit"));
+    }"""
+    assert 0.8 < page.evaluate(fill, SLIDES) < 1  # There is room for 14 lines.
 
 
 @pytest.mark.parametrize("ending", ["", "?print-pdf"])
