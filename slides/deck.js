@@ -23,6 +23,7 @@ if (isPreview) {
 
 startMathJax().then(() => {
   drawFormulas(document.querySelectorAll(".math:not(aside *)"));
+  keepTogether();
   keepFitted();
   Reveal.initialize({
     width: 1280,

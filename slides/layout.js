@@ -1,4 +1,4 @@
-// Draws the formulas, and shrinks a slide that holds too much.
+// Draws the formulas, keeps short ones on a line, and shrinks a slide that holds too much.
 
 // MathJax reads its settings here, if the deck has a formula and so loads it.
 window.MathJax = {
@@ -19,6 +19,14 @@ function drawFormulas(formulas) {
     node.setAttribute("role", "math");
     node.setAttribute("aria-label", tex);
   }
+}
+
+// A line may not break inside "v = 100" or "512 × 512".
+function keepTogether() {
+  for (const part of document.querySelectorAll(".slides :is(h2, p, li, th, td):not(aside *)"))
+    for (const node of part.childNodes)
+      if (node.nodeType === Node.TEXT_NODE)
+        node.data = node.data.replace(/ ([=×]) /g, "\u00a0$1\u00a0");
 }
 
 // The notes have most of the formulas, so each slide's wait until it is shown.

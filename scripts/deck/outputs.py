@@ -51,8 +51,6 @@ def slides_of(output: Any) -> list[Slide]:
         if kind in data:
             return _figure(data[kind], escape(output.metadata.get(kind, {}).get("alt", "")))
     if html := data.get("text/html") or data.get("image/svg+xml"):
-        # A table's heading may take several lines, but "v = 100" stays on one.
-        html = re.sub(r"<th\b.*?</th>", lambda cell: cell[0].replace(" = ", "&nbsp;=&nbsp;"), html)
         return [Slide(html, kind="figure" if re.match(r"<(img|svg|\?xml)", html) else "result")]
     if text := data.get("text/latex") or data.get("text/markdown"):
         return [Slide(render(text), kind="result")]
