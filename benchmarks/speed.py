@@ -131,12 +131,13 @@ def bound() -> Rows:
 
 
 def proofs() -> Rows:
-    """Proofs of the shipped equilibria at v = 10, and of the four operators', on all cores."""
-    owners = game(128, 256, cost=0)
-    for row in nh.data.equilibria().query("v == 10").itertuples():
+    """Proofs of the shipped equilibria, and of the four operators', on all cores."""
+    for row in nh.data.equilibria().query("v == 10 or seed == 0").itertuples():
+        owners = game(128, 256, cost=0, v=row.v)
         start, found = time.perf_counter(), nh.regret(owners, nh.forest_of(row), prove=True)
         taken = f"{time.perf_counter() - start:.0f} s; equilibrium: {found.is_equilibrium}"
-        yield f"proof for 256 owners, v = 10, seed {row.seed}", taken, "60 s"
+        target = "60 s" if row.v == 10 else ""
+        yield f"proof for 256 owners, v = {row.v:g}, seed {row.seed}", taken, target
     owners = game(128, 64, cost=0)
     forest = nh.solve(owners, 0, best_response="strong", rounds=25).forest
     limits = nh.regret(owners, forest, prove=True, time_limit=100, workers=1).limits
