@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import tempfile
+from html import escape
 from pathlib import Path
 
 import course
@@ -96,6 +97,8 @@ def _add_loader(page: Path, folder: str) -> None:
     )
     if count != 1:
         raise BuildError(f"{page} is not the page of the pinned JupyterLite")
+    title = f"<title>{escape(course.read().short_title)}</title>"
+    text = re.sub("<title>.*?</title>", lambda _: title, text, count=1)
     text = text.replace('rel="preload"', 'rel="later"')  # It would pass by the service worker.
     page.write_bytes(text.replace("</body>", f"<!--nothot-->{ours}<!--/nothot--></body>").encode())
 

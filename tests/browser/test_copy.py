@@ -98,3 +98,4 @@ def test_a_lecturer_drops_adds_renames_chooses_homework_and_publishes(copy, page
         assert "$" not in "".join(page.locator("article p").all_inner_texts())
         page.get_by_role("link", name="Run this chapter in your browser").click()
         assert Notebook(page).ready().run() == []
+        expect(page).to_have_title(re.compile("PHYS 204"))
