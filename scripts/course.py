@@ -51,8 +51,8 @@ def read(root: Path = ROOT) -> Course:
         raise CourseError("course.toml is not in UTF-8; save it again in that encoding") from None
     except (OSError, tomllib.TOMLDecodeError) as error:
         raise CourseError(
-            f'course.toml cannot be read: {error}. Put text in straight quotes, as in title = "My '
-            'course", and write a folder with / and not with \\'
+            f"course.toml cannot be read: {error}. Put text in straight quotes, double and not "
+            'single, as in title = "My course", and write a folder with / and not with \\'
         ) from None
     for key in given.keys() - _EXAMPLES.keys():
         meant = difflib.get_close_matches(key.lower(), _EXAMPLES, 1, 0)[0]

@@ -8,11 +8,13 @@ against those outputs, to find statements that rest on luck. Shipped runs do not
 
 import argparse
 import os
+import sys
 import time
 from pathlib import Path
 
 import nbformat
 import running
+from nbclient.exceptions import CellExecutionError
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -65,7 +67,12 @@ if __name__ == "__main__":
     parser.add_argument("notebooks", nargs="*", type=Path)
     parser.add_argument("--fresh", type=int, default=0, metavar="SHIFT")
     options = parser.parse_args()
+    for missing in [path for path in options.notebooks if not path.is_file()]:
+        sys.exit(f"there is no {missing}; name a file such as notebooks/00_start_here.ipynb")
     for notebook_path in options.notebooks or sorted(NOTEBOOKS.glob("*.ipynb")):
         start = time.perf_counter()
-        refresh(notebook_path, options.fresh)
+        try:
+            refresh(notebook_path, options.fresh)
+        except CellExecutionError as error:
+            sys.exit(f"{notebook_path.name} stopped at a cell, and is unchanged. {error}")
         print(f"{notebook_path.name}: {time.perf_counter() - start:.1f} s")

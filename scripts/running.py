@@ -69,6 +69,7 @@ def run_changed(notebooks: dict[Path, nbformat.NotebookNode], output: Path) -> N
         try:
             client(notebooks[path], path.parent).execute()
         except CellExecutionError as error:
+            print(f"{path.name} has an error, which is shown once the others have run", flush=True)
             return f"{path.name} stopped at a cell. {error}"
         nbformat.write(notebooks[path], runs / path.name)
         print(f"ran {path.name} in {time.perf_counter() - start:.0f} s", flush=True)

@@ -1,6 +1,7 @@
 """The steps by which the build follows a lecturer's changes. browser/test_copy.py runs them all."""
 
 import json
+import sys
 
 import build_book
 import course
@@ -10,7 +11,7 @@ import pytest
 import running
 from course import CourseError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from processes import ROOT
+from processes import ROOT, run
 
 from nothot import problems
 
@@ -133,6 +134,18 @@ def test_a_chapter_runs_again_only_if_its_code_changed_or_failed(tmp_path, capfd
         "b.ipynb"
     ]
     assert typed.outputs[0].data == {"text/plain": "1"}
+
+
+@pytest.mark.parametrize(("name", "words"), [("a", "stopped at a cell"), ("b", "there is no")])
+def test_a_chapter_that_cannot_be_refreshed_is_named_and_kept(tmp_path, name, words):
+    text = nbformat.writes(new_notebook(cells=[new_code_cell("1 / 0")]))
+    (tmp_path / "a.ipynb").write_text(text)
+    script = ROOT / "scripts/refresh_notebooks.py"
+    ended = run(sys.executable, script, tmp_path / f"{name}.ipynb", check=False)
+    assert ended.returncode == 1
+    assert words in ended.stderr
+    assert "refresh_notebooks.py" not in ended.stderr  # No traceback of the script's own.
+    assert (tmp_path / "a.ipynb").read_text() == text
 
 
 @pytest.fixture
