@@ -132,7 +132,7 @@ def bound() -> Rows:
 
 def proofs() -> Rows:
     """Proofs of the shipped equilibria, and of the four operators', on all cores."""
-    for row in nh.data.equilibria().query("v == 10 or seed == 0").itertuples():
+    for row in nh.data.equilibria().itertuples():
         owners = game(128, 256, cost=0, v=row.v)
         start, found = time.perf_counter(), nh.regret(owners, nh.forest_of(row), prove=True)
         taken = f"{time.perf_counter() - start:.0f} s; equilibrium: {found.is_equilibrium}"

@@ -119,3 +119,13 @@ def test_a_long_proof_can_be_stopped_and_leaves_no_process(monkeypatch):
     with watch.active(), pytest.raises(Cancelled):
         nh.regret(game, np.ones(game.shape), prove=True, effort=0.01)
     assert not [p for p in set(psutil.Process().children()) - before if "Loky" in str(p.cmdline())]
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [(3e-7, True), (7e-7, True), (13e-7, False)])
+def test_a_gain_within_the_tolerance_is_a_tie_and_no_larger_one(gain, verdict):
+    cost = 1 - 1 / 20 - gain / 10  # On a bare line of 20 cells, there is room for ten lone trees.
+    on_grid = nh.regret(nh.Game(np.ones((1, 20)), 1, cost), np.zeros((1, 20)), prove=True)
+    game = nh.network.Game(nx.path_graph(20), [range(20)], cost)
+    for found in on_grid, nh.network.regret(game, [], prove=True):
+        assert found.is_equilibrium is verdict
+        assert f"owners who can gain: {int(not verdict)} of 1" in repr(found)

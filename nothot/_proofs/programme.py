@@ -70,7 +70,10 @@ def _tightened(run: Row) -> Row:
 
 
 def _is_open(run: Row) -> bool:
-    return run["limit"] - run["most"] > TOLERANCE * 0.9 and run["plot"].rows <= MOST_ROWS
+    """Whether a slower stage may tell more: the size of the gain, or whether it is a tie."""
+    gain, limit = run["most"] - run["now"], run["limit"] - run["now"]
+    is_unsure = limit - gain > TOLERANCE * 0.9 or gain <= TOLERANCE < limit
+    return is_unsure and run["plot"].rows <= MOST_ROWS
 
 
 def deadline(time_limit: float | None) -> float:

@@ -7,7 +7,7 @@ from nothot._checks import Floats, Forest
 
 
 def is_equilibrium(gains: Floats, limits: Floats, tolerance: float) -> bool | None:
-    if gains.any():
+    if (gains > tolerance).any():
         return False
     return True if (limits <= tolerance).all() else None
 
@@ -22,7 +22,7 @@ def numbers(gains: Floats, limits: Floats, tolerance: float) -> dict[str, str]:
     bound = "" if (limits - gains <= tolerance).all() else "at least "
     verdicts = {True: "yes, verified", False: "no", None: "not known; no gain was found"}
     found = {
-        "owners who can gain": f"{bound}{(gains > 0).sum():,} of {len(gains):,}",
+        "owners who can gain": f"{bound}{(gains > tolerance).sum():,} of {len(gains):,}",
         "largest gain": f"{bound}{shown(gains.max(), 2)} trees",
         "Nash equilibrium": verdicts[is_equilibrium(gains, limits, tolerance)],
     }
